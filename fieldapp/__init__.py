@@ -1,0 +1,1 @@
+"""The field app for very early post-tensioning of concrete pavement."""

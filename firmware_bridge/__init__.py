@@ -1,0 +1,1 @@
+"""Devices and files in, readings out. Knows no concrete, database or Flask."""
