@@ -1,0 +1,151 @@
+"""The append-only log of what people decided and did: one hash chain for each tablet."""
+
+import json
+import uuid
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from fieldapp.store import chain
+from fieldapp.store.chain import LogRow
+from fieldapp.store.connections import Connections
+from fieldapp.store.errors import RESTORE, StoreError
+from fieldapp.store.times import to_ms
+
+_COLUMNS = ", ".join(LogRow._fields)
+_SELECT = f"SELECT {_COLUMNS} FROM log"
+_INSERT = f"INSERT INTO log ({_COLUMNS}) VALUES ({', '.join('?' * len(LogRow._fields))})"
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """`position` orders the entries of this file only; `tablet` and `seq` hold in every copy."""
+
+    position: int
+    id: str
+    tablet: str
+    seq: int
+    kind: str
+    subject: str
+    author: str
+    happened_s: float
+    entered_s: float
+    corrects: str | None
+    body: dict[str, Any]
+    prev_hash: str
+    hash: str
+
+
+def _canonical_json(body: Mapping[str, Any]) -> str:
+    try:
+        # The round trip turns every key into text before the keys are sorted.
+        plain = json.loads(json.dumps(dict(body), allow_nan=False))
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"An entry's body must be plain JSON with finite numbers: {error}") from error
+    return json.dumps(plain, sort_keys=True, separators=(",", ":"), ensure_ascii=False)
+
+
+class Log:
+    def __init__(self, connections: Connections, tablet_id: str) -> None:
+        self._connections = connections
+        self._tablet_id = tablet_id
+
+    def append(
+        self,
+        kind: str,
+        subject: str,
+        author: str,
+        body: Mapping[str, Any],
+        *,
+        happened_s: float,
+        entered_s: float,
+        corrects: str | None = None,
+        entry_id: str | None = None,
+    ) -> Entry:
+        """Adds an entry to this tablet's chain. If `entry_id` is already stored, returns that entry."""
+        with self._connections.writing() as db:
+            if entry_id and (stored := self.get(entry_id)):
+                return stored
+            if corrects is not None and self.get(corrects) is None:
+                raise ValueError(f"There is no entry {corrects!r} to correct.")
+            # Following the noted head, not the last row, keeps a cut-off end visible for ever.
+            last_seq, last_hash = self._head(self._tablet_id)
+            row = LogRow(
+                position=None,
+                id=entry_id or uuid.uuid4().hex,
+                tablet=self._tablet_id,
+                seq=last_seq + 1,
+                kind=kind,
+                subject=subject,
+                author=author,
+                happened_ms=to_ms(happened_s),
+                entered_ms=to_ms(entered_s),
+                corrects=corrects,
+                body=_canonical_json(body),
+                prev_hash=last_hash,
+                hash="",
+            )
+            row = row._replace(hash=chain.hash_of(row))
+            position = db.execute(_INSERT, row).lastrowid
+            db.execute(
+                "UPDATE tablets SET last_seq = ?, last_hash = ? WHERE id = ?", [row.seq, row.hash, row.tablet]
+            )
+            return self._entry(row._replace(position=position))
+
+    def get(self, entry_id: str) -> Entry | None:
+        rows = self._connections.fetch(f"{_SELECT} WHERE id = ?", [entry_id])
+        return self._entry(rows[0]) if rows else None
+
+    def entries(
+        self, *, subject: str | None = None, kinds: Iterable[str] | None = None, after: int = 0
+    ) -> list[Entry]:
+        """The entries past position `after`, in order of position."""
+        sql = f"{_SELECT} WHERE position > ?"
+        parameters: list[object] = [after]
+        if subject is not None:
+            sql += " AND subject = ?"
+            parameters.append(subject)
+        if kinds is not None:
+            wanted = [kinds] if isinstance(kinds, str) else list(kinds)
+            # The plus keeps SQLite on the subject's index: one kind spans the whole season.
+            column = "kind" if subject is None else "+kind"
+            sql += f" AND {column} IN ({', '.join('?' * len(wanted))})"
+            parameters += wanted
+        return [self._entry(row) for row in self._connections.fetch(f"{sql} ORDER BY position", parameters)]
+
+    def last_position(self) -> int:
+        return int(self._connections.fetch("SELECT coalesce(max(position), 0) FROM log")[0][0])
+
+    def heads(self) -> dict[str, int]:
+        """The seq of the last entry of each tablet that has one."""
+        return dict(self._connections.fetch("SELECT id, last_seq FROM tablets WHERE last_seq > 0"))
+
+    def head_hash(self, tablet: str | None = None) -> str:
+        """The hash of a tablet's last entry (by default this tablet's); 64 zeros before its first."""
+        return self._head(tablet or self._tablet_id)[1]
+
+    def check_chain(self) -> list[str]:
+        """One sentence for each altered, missing or reordered entry; empty if every chain is whole."""
+        found: list[str] = []
+        with self._connections.reading() as db:
+            tablets = db.execute("SELECT id FROM tablets UNION SELECT tablet FROM log ORDER BY 1").fetchall()
+            for (tablet,) in tablets:
+                # The head is read first, so that an entry added meanwhile does not seem to be missing.
+                head = self._head(tablet)
+                rows = db.execute(f"{_SELECT} WHERE tablet = ? ORDER BY seq", [tablet])
+                found += chain.problems(tablet, map(LogRow._make, rows), *head)
+        return found
+
+    def _head(self, tablet: str) -> tuple[int, str]:
+        rows = self._connections.fetch("SELECT last_seq, last_hash FROM tablets WHERE id = ?", [tablet])
+        last_seq, last_hash = rows[0] if rows else (0, None)
+        return last_seq, last_hash or chain.FIRST_PREV_HASH
+
+    def _entry(self, row: tuple[Any, ...]) -> Entry:
+        *first_fields, happened_ms, entered_ms, corrects, body, prev_hash, entry_hash = row
+        try:
+            fields = (happened_ms / 1000, entered_ms / 1000, corrects, json.loads(body))
+        except (TypeError, ValueError) as error:
+            raise StoreError(f"Entry {row[1]} in {self._connections.path} is damaged. {RESTORE}") from error
+        values: tuple[Any, ...] = (*first_fields, *fields, prev_hash, entry_hash)
+        return Entry(*values)

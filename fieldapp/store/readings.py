@@ -1,0 +1,147 @@
+"""Raw temperature readings, by channel and time."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fieldapp.store import intake
+from fieldapp.store.connections import Connections
+from fieldapp.store.times import optional_s, to_ms
+
+_NO_LIMIT = 2**63 - 1
+
+
+@dataclass(frozen=True, slots=True)
+class ChannelInfo:
+    """`last_s` and `last_c` are of the newest unflagged reading, or None if every one is flagged.
+
+    `last_fault`, `last_arrived_s` and `last_batch` are of the reading that came in last, flagged or not.
+    """
+
+    name: str
+    tablet: str
+    count: int
+    last_s: float | None
+    last_c: float | None
+    last_fault: str | None
+    last_arrived_s: float
+    last_batch: int
+
+
+class Series(NamedTuple):
+    times_s: NDArray[np.float64]
+    temps_c: NDArray[np.float64]
+    arrived_s: NDArray[np.float64]
+
+
+@dataclass(frozen=True, slots=True)
+class StoredReading:
+    """`conflict` marks a further, different value for a time that already had one."""
+
+    time_s: float
+    temp_c: float | None
+    fault: str | None
+    device_s: float | None
+    arrived_s: float
+    batch: int
+    conflict: bool
+
+
+class Readings:
+    def __init__(self, connections: Connections, tablet_id: str) -> None:
+        self._connections = connections
+        self._tablet_id = tablet_id
+
+    def add(self, readings: Iterable[intake.ReadingLike]) -> int:
+        """Stores the readings as one batch, all or none. Returns how many were new, conflicts included."""
+        with self._connections.writing() as db:
+            batch = self.last_batch() + 1
+            added = intake.write_batch(db, self._tablet_id, batch, readings)
+            if added:
+                db.execute("UPDATE tablets SET last_batch = ? WHERE id = ?", [batch, self._tablet_id])
+            return added
+
+    def last_batch(self) -> int:
+        """How many times this tablet has stored something new."""
+        rows = self._connections.fetch("SELECT last_batch FROM tablets WHERE id = ?", [self._tablet_id])
+        return int(rows[0][0])
+
+    def channels(self) -> list[ChannelInfo]:
+        rows = self._connections.fetch(
+            "SELECT name, tablet, count, last_ms, last_c, last_fault, last_arrived_ms, last_batch "
+            "FROM channels JOIN channel_summaries ON channel = id ORDER BY name, tablet"
+        )
+        return [
+            ChannelInfo(name, tablet, count, optional_s(last_ms), last_c, fault, arrived_ms / 1000, batch)
+            for name, tablet, count, last_ms, last_c, fault, arrived_ms, batch in rows
+        ]
+
+    def series(
+        self,
+        name: str,
+        *,
+        tablet: str | None = None,
+        start_s: float | None = None,
+        end_s: float | None = None,
+        after_batch: int = 0,
+        through_batch: int | None = None,
+    ) -> Series:
+        """The unflagged readings in time order, both ends included. A conflict repeats its time."""
+        where = self._where(name, tablet, start_s, end_s, after_batch, through_batch)
+        rows = self._select("time_ms, temp_c, arrived_ms, {rank}", "fault IS NULL", where)
+        times_ms, temps_c, arrived_ms, _ = np.array(rows, dtype=np.float64).reshape(-1, 4).T
+        return Series(times_ms / 1000, temps_c.copy(), arrived_ms / 1000)
+
+    def rows(
+        self,
+        name: str,
+        *,
+        tablet: str | None = None,
+        start_s: float | None = None,
+        end_s: float | None = None,
+        after_batch: int = 0,
+        through_batch: int | None = None,
+    ) -> list[StoredReading]:
+        """As `series`, with the flagged readings too."""
+        where = self._where(name, tablet, start_s, end_s, after_batch, through_batch)
+        rows = self._select(intake.COLUMNS + ", batch, {rank}", "TRUE", where)
+        return [
+            StoredReading(
+                time_ms / 1000, temp_c, fault, optional_s(device_ms), came_ms / 1000, batch, rank > 0
+            )
+            for time_ms, temp_c, fault, device_ms, came_ms, batch, rank in rows
+        ]
+
+    def _where(
+        self,
+        name: str,
+        tablet: str | None,
+        start_s: float | None,
+        end_s: float | None,
+        after_batch: int,
+        through_batch: int | None,
+    ) -> list[object]:
+        return [
+            tablet or self._tablet_id,
+            intake.storable(name),
+            -_NO_LIMIT if start_s is None else to_ms(start_s),
+            _NO_LIMIT if end_s is None else to_ms(end_s),
+            int(after_batch),
+            _NO_LIMIT if through_batch is None else int(through_batch),
+        ]
+
+    def _select(self, columns: str, condition: str, where: list[object]) -> list[Any]:
+        """Both tables in time order. `{rank}` is 0 for a time's first value, and rises with each conflict."""
+        wanted = (
+            "channel = (SELECT id FROM channels WHERE tablet = ?1 AND name = ?2) "
+            f"AND time_ms BETWEEN ?3 AND ?4 AND batch > ?5 AND batch <= ?6 AND {condition}"
+        )
+        return self._connections.fetch(
+            f"SELECT {columns.format(rank='0 AS rank')} FROM readings WHERE {wanted} UNION ALL "
+            f"SELECT {columns.format(rank='id')} FROM reading_conflicts WHERE {wanted} "
+            "ORDER BY time_ms, rank",
+            where,
+        )

@@ -1,0 +1,58 @@
+"""A data folder's database, opened."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Self
+
+from fieldapp.store.connections import Connections
+from fieldapp.store.errors import RESTORE, StoreError
+from fieldapp.store.log import Log
+from fieldapp.store.migrate import prepare
+from fieldapp.store.readings import Readings
+
+
+class Store:
+    """Opens `fieldapp.db` in `data_dir`, creating or migrating it as needed. Threads may share it."""
+
+    def __init__(self, data_dir: str | os.PathLike[str], *, create: bool = True) -> None:
+        self.path = Path(data_dir).absolute() / "fieldapp.db"
+        self._connections = Connections(self.path)
+        try:
+            prepare(self._connections, create=create)
+            tablet_id = self.meta("tablet_id")
+            if tablet_id is None:
+                raise StoreError(f"{self.path} is damaged: it has lost its tablet id. {RESTORE}")
+        except BaseException:
+            self.close()
+            raise
+        self.tablet_id: str = tablet_id
+        self.log = Log(self._connections, tablet_id)
+        self.readings = Readings(self._connections, tablet_id)
+
+    def meta(self, key: str) -> str | None:
+        """A value that belongs to this file alone and is in no chain."""
+        rows = self._connections.fetch("SELECT value FROM meta WHERE key = ?", [key])
+        return rows[0][0] if rows else None
+
+    def set_meta(self, key: str, value: str) -> None:
+        if key == "tablet_id":
+            raise ValueError("The tablet id names a chain and cannot be changed.")
+        with self._connections.writing() as db:
+            db.execute("INSERT OR REPLACE INTO meta (key, value) VALUES (?, ?)", [key, value])
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """Saves all of the block's writes or none, and keeps other writers out meanwhile. It nests."""
+        with self._connections.writing():
+            yield
+
+    def close(self) -> None:
+        self._connections.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
