@@ -1,0 +1,93 @@
+"""Hands readings to a sink on a worker thread, so that a slow disk never stalls a link."""
+
+import logging
+import queue
+import threading
+from collections.abc import Callable
+
+from firmware_bridge.message import Decoded
+from firmware_bridge.reading import Reading
+from firmware_bridge.sink import Sink, SourceStatus
+
+_log = logging.getLogger(__name__)
+_LARGEST_BATCH = 2000
+_FIRST_RETRY_S = 0.05
+_LONGEST_RETRY_S = 2.0
+
+_Acknowledge = Callable[[], None]
+
+
+class Delivery:
+    """Stores whatever has queued up in one call, retries until that works, then acknowledges in order."""
+
+    def __init__(self, source: str, sink: Sink) -> None:
+        self._source = source
+        self._sink = sink
+        self._queue: queue.SimpleQueue[tuple[Decoded, _Acknowledge | None] | None] = queue.SimpleQueue()
+        self._stopping = threading.Event()
+        self._thread: threading.Thread | None = None
+        self._failure: str | None = None
+
+    def start(self) -> None:
+        self._queue = queue.SimpleQueue()
+        self._stopping.clear()
+        self._thread = threading.Thread(target=self._run, name=f"store {self._source}", daemon=True)
+        self._thread.start()
+
+    def stop(self) -> None:
+        """Store what is waiting, unless the sink is still failing."""
+        if self._thread:
+            self._stopping.set()
+            self._queue.put(None)
+            self._thread.join()
+            self._thread = None
+
+    def put(self, decoded: Decoded, acknowledge: _Acknowledge | None = None) -> None:
+        self._queue.put((decoded, acknowledge))
+
+    def status(self, link: SourceStatus) -> SourceStatus:
+        """Add any trouble with storing to the link's own status."""
+        if failure := self._failure:
+            return SourceStatus(link.connected, f"{link.detail} Readings are waiting to be saved: {failure}")
+        return link
+
+    def _run(self) -> None:
+        running = True
+        while running:
+            waiting = [self._queue.get()]
+            while len(waiting) < _LARGEST_BATCH and not self._queue.empty():
+                waiting.append(self._queue.get())
+            batch = [item for item in waiting if item is not None]
+            running = len(batch) == len(waiting)
+            readings = [reading for decoded, _ in batch for reading in decoded.readings]
+            if readings and not self._store(readings):
+                return
+            for decoded, acknowledge in batch:
+                for problem in decoded.problems:
+                    self._reject(problem)
+                if acknowledge:
+                    acknowledge()
+
+    def _store(self, readings: list[Reading]) -> bool:
+        delay_s = _FIRST_RETRY_S
+        while True:
+            last_try = self._stopping.is_set()
+            try:
+                self._sink.store(readings)
+            except Exception as error:
+                if self._failure is None or last_try:
+                    _log.error("Cannot save %d readings from %s: %s", len(readings), self._source, error)
+                self._failure = str(error) or type(error).__name__
+            else:
+                self._failure = None
+                return True
+            if last_try:
+                return False
+            self._stopping.wait(delay_s)
+            delay_s = min(2 * delay_s, _LONGEST_RETRY_S)
+
+    def _reject(self, problem: str) -> None:
+        try:
+            self._sink.reject(self._source, problem)
+        except Exception as error:
+            _log.error("Cannot count a bad message from %s (%s): %s", self._source, problem, error)
