@@ -25,7 +25,7 @@ class Table:
 
 def read_table(path: Path) -> Table:
     text = _read_text(path)
-    first_lines = text.lstrip()[:20_000].splitlines()[:2]
+    first_lines = [line for line in text[:20_000].splitlines() if line.strip()][:2]
     separator = next((mark for mark in "\t;" if all(mark in line for line in first_lines)), ",")
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True)
     try:

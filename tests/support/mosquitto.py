@@ -1,0 +1,82 @@
+"""A real Mosquitto on loopback. Import the `mosquitto` fixture into a conftest to use it."""
+
+import getpass
+import os
+import shutil
+import socket
+import subprocess
+import time
+
+import pytest
+
+
+def find_mosquitto():
+    return (
+        os.environ.get("FIELDAPP_MOSQUITTO")
+        or shutil.which("mosquitto")
+        or shutil.which("mosquitto", path="/usr/sbin")
+    )
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+class Mosquitto:
+    """Keeps its port, and its sessions, from one start to the next."""
+
+    def __init__(self, binary, folder):
+        self.port = free_port()
+        self.url = f"mqtt://127.0.0.1:{self.port}"
+        self._binary = binary
+        self._folder = folder
+        self._process = None
+
+    def start(self, *settings):
+        config = self._folder / "mosquitto.conf"
+        log = self._folder / "mosquitto.log"
+        lines = [
+            f"user {getpass.getuser()}",  # started as root, it would become a user who cannot write here
+            "allow_anonymous true",
+            "persistence true",
+            f"persistence_location {self._folder}{os.sep}",
+            "max_queued_messages 100000",
+            f"listener {self.port} 127.0.0.1",
+            *settings,
+        ]
+        config.write_text("\n".join(lines) + "\n")
+        with log.open("w") as output:
+            self._process = subprocess.Popen([self._binary, "-c", config], stdout=output, stderr=output)
+        deadline = time.monotonic() + 20
+        while self._process.poll() is None and time.monotonic() < deadline:
+            try:
+                socket.create_connection(("127.0.0.1", self.port), timeout=1).close()
+                return
+            except OSError:
+                time.sleep(0.02)
+        self.stop()
+        raise RuntimeError(f"Mosquitto did not start:\n{log.read_text()}")
+
+    def stop(self):
+        if self._process:
+            self._process.terminate()
+            self._process.wait(20)
+            self._process = None
+
+    def restart(self, *settings, forget_sessions=False):
+        self.stop()
+        if forget_sessions:
+            (self._folder / "mosquitto.db").unlink(missing_ok=True)
+        self.start(*settings)
+
+
+@pytest.fixture
+def mosquitto(tmp_path_factory):
+    binary = find_mosquitto()
+    if not binary:
+        pytest.skip("Mosquitto is not installed. Put it on PATH, or name it in FIELDAPP_MOSQUITTO.")
+    broker = Mosquitto(binary, tmp_path_factory.mktemp("mosquitto"))
+    broker.start()
+    yield broker
+    broker.stop()
