@@ -1,0 +1,95 @@
+"""What has happened to a slab: its probes' readings, and what people logged."""
+
+from dataclasses import dataclass, fields
+from typing import Literal
+
+from fieldapp.engineering.arrays import Floats
+from fieldapp.engineering.job import End, StrengthKind
+
+Role = Literal["slab", "top", "bottom", "air", "cylinder"]
+IN_THE_SLAB: tuple[Role, ...] = ("slab", "top", "bottom")
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """Good readings only, in any order, from when the probe went into the concrete."""
+
+    name: str
+    times_s: Floats
+    temps_f: Floats
+    role: Role = "slab"
+
+
+@dataclass(frozen=True)
+class Break:
+    """Cylinders or beams from this pour, cured with the slab and broken together."""
+
+    at_s: float
+    kind: StrengthKind
+    cylinders_psi: tuple[float, ...]
+
+    @property
+    def mean_psi(self) -> float:
+        return sum(self.cylinders_psi) / len(self.cylinders_psi)
+
+
+@dataclass(frozen=True)
+class Pull:
+    """One jack on one end of one strand. Elongation is this pull's own, before seating."""
+
+    at_s: float
+    strand: int
+    end: End
+    force_kips: float
+    elongation_in: float | None = None
+    seating_in: float | None = None
+
+
+@dataclass(frozen=True)
+class Hold:
+    """Stops one strand, or the whole slab where `strand` is None, until a later release."""
+
+    at_s: float
+    strand: int | None
+    reason: str
+
+
+@dataclass(frozen=True)
+class Release:
+    """Ends the earlier holds on exactly this strand, or those on the slab as a whole."""
+
+    at_s: float
+    strand: int | None
+
+
+@dataclass(frozen=True)
+class Approval:
+    """An engineer waives the confirming break, or accepts a slab below the tested range."""
+
+    at_s: float
+    what: Literal["waiver", "acceptance"]
+
+
+@dataclass(frozen=True)
+class History:
+    breaks: tuple[Break, ...] = ()
+    pulls: tuple[Pull, ...] = ()
+    holds: tuple[Hold, ...] = ()
+    releases: tuple[Release, ...] = ()
+    approvals: tuple[Approval, ...] = ()
+
+    def until(self, at_s: float) -> "History":
+        """What had happened by then, oldest first."""
+        return History(
+            *(
+                tuple(sorted((e for e in getattr(self, part.name) if e.at_s <= at_s), key=lambda e: e.at_s))
+                for part in fields(self)
+            )
+        )
+
+    def approved(self, what: Literal["waiver", "acceptance"]) -> bool:
+        return any(approval.what == what for approval in self.approvals)
+
+    def open_hold(self, strand: int | None, also: tuple[Hold, ...] = ()) -> Hold | None:
+        released_s = max((r.at_s for r in self.releases if r.strand == strand), default=float("-inf"))
+        return next((h for h in (*self.holds, *also) if h.strand == strand and h.at_s >= released_s), None)

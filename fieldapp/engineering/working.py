@@ -1,0 +1,44 @@
+"""Words that carry their numbers apart, so that each edge can show them in its own units."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+class Text:
+    """A template whose placeholders end in their unit: `Text("to {force_kips}", force_kips=17.9)`."""
+
+    __slots__ = ("template", "values")
+
+    def __init__(self, template: str, **values: "float | str | Text") -> None:
+        self.template = template
+        self.values = values
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Text) and (self.template, self.values) == (other.template, other.values)
+
+    def __hash__(self) -> int:
+        return hash(self.template)
+
+    def __repr__(self) -> str:
+        return f"Text({self.template!r}, {self.values})"
+
+
+@dataclass(frozen=True)
+class Step:
+    """One line of working. `numbers` is the formula filled in, in the formula's own US units."""
+
+    title: str
+    formula: str
+    numbers: str
+    result: Text
+    source: str
+    governs: bool = False
+
+
+@dataclass(frozen=True)
+class Reason:
+    """Something that the reader of the advice should know. `code` is stable; the words are not."""
+
+    code: str
+    level: Literal["alarm", "warning", "note"]
+    text: Text

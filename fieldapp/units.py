@@ -1,0 +1,124 @@
+"""US and SI units. Inside, everything is US; a name's ending says its unit, and edges convert."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime, tzinfo
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+from fieldapp.engineering.working import Text
+
+System = Literal["us", "si"]
+# Two pounds, far below what any gauge shows: 32.599 kips reads 32.6, and 32.59 reads 32.5.
+FORCE_SLACK_KIPS = 0.002
+
+
+@dataclass(frozen=True)
+class Unit:
+    us_label: str
+    si_label: str
+    si_suffix: str
+    si_per_us: float
+    us_places: int
+    si_places: int
+    us_zero: float = 0.0
+
+    def to_si(self, value: float) -> float:
+        return (value - self.us_zero) * self.si_per_us
+
+    def to_us(self, value: float) -> float:
+        # Rounded so that an exact SI twin lands on its US value, not a hair below a limit.
+        return float(f"{value / self.si_per_us + self.us_zero:.12g}")
+
+
+UNITS = {
+    "ft": Unit("ft", "m", "m", 0.3048, 0, 1),
+    "in": Unit("in", "mm", "mm", 25.4, 2, 0),
+    "in2": Unit("in²", "mm²", "mm2", 645.16, 2, 0),
+    "kips": Unit("kips", "kN", "kn", 4.4482216152605, 1, 1),
+    "psi": Unit("psi", "MPa", "mpa", 0.006894757293168, 0, 2),
+    "ksi": Unit("ksi", "MPa", "mpa", 6.894757293168, 1, 0),
+    "pcf": Unit("pcf", "kg/m³", "kg_m3", 16.01846337396, 0, 0),
+    "f": Unit("°F", "°C", "c", 1 / 1.8, 1, 1, us_zero=32),
+    "df": Unit("°F", "°C", "dc", 1 / 1.8, 1, 1),  # a difference of temperatures
+    "f_h": Unit("°F·h", "°C·h", "c_h", 1 / 1.8, 0, 0),
+    "h": Unit("h", "h", "h", 1, 1, 1),
+    "per_ft": Unit("per ft", "per m", "per_m", 1 / 0.3048, 4, 4),
+    "per_f": Unit("per °F", "per °C", "per_c", 1.8, 7, 7),
+    "f_per_in": Unit("°F/in", "°C/mm", "c_per_mm", 1 / 1.8 / 25.4, 1, 3),
+}
+_LONGEST_FIRST = sorted(UNITS, key=len, reverse=True)
+
+
+def suffix_of(name: str) -> str | None:
+    """`wobble_per_ft` gives `per_ft`."""
+    return next((suffix for suffix in _LONGEST_FIRST if name.endswith(f"_{suffix}")), None)
+
+
+def si_name(name: str) -> str:
+    """`length_ft` gives `length_m`; a name without a unit is its own twin."""
+    suffix = suffix_of(name)
+    return name if suffix is None else name.removesuffix(suffix) + UNITS[suffix].si_suffix
+
+
+def zone_of(name: str) -> tzinfo:
+    """A zone's name, or a fixed offset such as -0500."""
+    zone = datetime.strptime(name, "%z").tzinfo if name.startswith(("+", "-")) else None
+    return zone or ZoneInfo(name)
+
+
+@dataclass(frozen=True)
+class Display:
+    """Shows values in one unit system and one zone. Times on another day than `now_s` name it."""
+
+    system: System = "us"
+    time_zone: str = "UTC"
+    now_s: float | None = None
+
+    def label(self, unit: str) -> str:
+        return UNITS[unit].us_label if self.system == "us" else UNITS[unit].si_label
+
+    def value(self, us_value: float, unit: str) -> float:
+        return us_value if self.system == "us" else UNITS[unit].to_si(us_value)
+
+    def to_us(self, shown: float, unit: str) -> float:
+        return shown if self.system == "us" else UNITS[unit].to_us(shown)
+
+    def number(self, us_value: float, unit: str) -> str:
+        """A force is rounded down, so that no screen shows more than is allowed."""
+        places = UNITS[unit].us_places if self.system == "us" else UNITS[unit].si_places
+        shown = self.value(us_value, unit)
+        if unit == "kips":
+            shown = math.floor(self.value(us_value + FORCE_SLACK_KIPS, unit) * 10**places) / 10**places
+        text = f"{round(shown, places) + 0.0:.{places}f}"
+        return text.rstrip("0").rstrip(".") if unit in ("in", "in2") and places else text
+
+    def quantity(self, us_value: float, unit: str) -> str:
+        return f"{self.number(us_value, unit)} {self.label(unit)}"
+
+    def moment(self, time_s: float) -> datetime:
+        return datetime.fromtimestamp(round(time_s), zone_of(self.time_zone))
+
+    def iso(self, time_s: float) -> str:
+        return self.moment(time_s).isoformat()
+
+    def clock(self, time_s: float) -> str:
+        moment = self.moment(time_s)
+        if self.now_s is None or abs(time_s - self.now_s) > 5 * 86400:
+            return f"{moment:%Y-%m-%d %H:%M}"
+        return f"{moment:%H:%M}" if moment.date() == self.moment(self.now_s).date() else f"{moment:%a %H:%M}"
+
+    def say(self, text: Text) -> str:
+        return text.template.format_map(
+            {name: self._show(name, value) for name, value in text.values.items()}
+        )
+
+    def _show(self, name: str, value: float | str | Text) -> str:
+        if isinstance(value, Text):
+            return self.say(value)
+        if isinstance(value, str):
+            return value
+        if name.endswith("_s"):
+            return self.clock(value)
+        unit = suffix_of(name)
+        return self.quantity(value, unit) if unit else f"{value:g}"
