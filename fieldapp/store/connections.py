@@ -34,6 +34,11 @@ class Connections:
         self._write_lock = threading.Lock()
         self._writer: threading.Thread | None = None
 
+    @property
+    def in_transaction(self) -> bool:
+        """Whether this thread is writing."""
+        return self._writer is threading.current_thread()
+
     def _database(self) -> Database:
         thread = threading.current_thread()
         with self._registry_lock:
@@ -71,7 +76,7 @@ class Connections:
     def writing(self) -> Iterator[Database]:
         """A transaction that holds the write lock from its start; inside another, a savepoint."""
         with self.reading() as db:
-            if self._writer is threading.current_thread():
+            if self.in_transaction:
                 self._require_transaction(db)
                 with db.atomic():
                     yield db
@@ -101,9 +106,7 @@ class Connections:
 
     def close(self) -> None:
         """Waits for another thread's write to end, then closes every connection."""
-        waited = self._writer is not threading.current_thread() and self._write_lock.acquire(
-            timeout=LOCK_WAIT_S
-        )
+        waited = not self.in_transaction and self._write_lock.acquire(timeout=LOCK_WAIT_S)
         try:
             with self._registry_lock:
                 self._closed = True

@@ -48,6 +48,10 @@ class Store:
         with self._connections.writing():
             yield
 
+    @property
+    def in_transaction(self) -> bool:
+        return self._connections.in_transaction
+
     def close(self) -> None:
         self._connections.close()
 

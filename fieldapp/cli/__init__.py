@@ -1,0 +1,45 @@
+"""The `fieldapp` command. Each subcommand is imported only when it runs, so that it starts quickly."""
+
+import importlib
+import io
+import sys
+from typing import Any
+
+import click
+
+COMMANDS = ("add", "advise", "check", "demo", "readings", "serve", "status")
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Exception as error:
+            from fieldapp.site.errors import InputError
+            from fieldapp.store import StoreError
+            from firmware_bridge.errors import BridgeError
+
+            if isinstance(error, InputError | StoreError | BridgeError):
+                raise click.ClickException(str(error)) from error
+            raise
+
+
+@click.group(cls=_LazyGroup)
+@click.version_option(package_name="fieldapp")
+def main() -> None:
+    """When, and how hard, to stress a young post-tensioned pavement slab.
+
+    The app advises; the engineer of record decides.
+    """
+    # A Windows pipe has no σ or √, which must not stop the advice from being printed.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")

@@ -1,0 +1,67 @@
+"""`fieldapp advise`: advice from a job file and a file of readings."""
+
+import json
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
+
+import click
+
+from fieldapp.cli.night import night_arguments, read_night
+from fieldapp.cli.options import json_option, units_option
+from fieldapp.engineering.advice import Advice, advise
+from fieldapp.engineering.explain import bearing_limits_kips, maturity_text
+from fieldapp.site.summary import advice_summary
+from fieldapp.site.times import instant_s
+from fieldapp.units import Display, System
+
+
+@click.command("advise")
+@night_arguments
+@click.option("--at", metavar="TIME", help="Use only what was known then. By default, the last reading.")
+@click.option("--why", is_flag=True, help="Show the working.")
+@units_option
+@json_option
+def command(at: str | None, why: bool, units: System, as_json: bool, **files: Any) -> None:
+    """Say what to do, and how hard each strand may be jacked."""
+    night = read_night(**files)
+    job = night.job_file.job
+    at_s = instant_s(at, job.pour.time_zone, "--at") if at else night.last_s
+    if at_s < job.pour.batched_s:
+        raise click.BadParameter(f"{at} is before batching; check the date and offset.", param_hint="--at")
+    advice = advise(job, night.probes, night.job_file.history, at_s)
+    display = Display(units, job.pour.time_zone, at_s)
+    if as_json:
+        click.echo(json.dumps(advice_summary(advice, display), indent=2, allow_nan=False))
+    else:
+        click.echo("\n".join([*_describe(advice, display), *(_working(advice, display) if why else ())]))
+
+
+def _describe(advice: Advice, display: Display) -> Iterator[str]:
+    state, show = advice.state, display.quantity
+    now = state.stresses()
+    aci_kips, aashto_kips = bearing_limits_kips(state)
+    yield f"{state.job.slab.name} at {display.iso(state.at_s)}"
+    yield f"\n{display.say(advice.sentence)}\n"
+    yield f"Outlook             {advice.outlook}"
+    for (kips, held), group in groupby(
+        state.strands, key=lambda strand: (state.allowances[strand.number - 1].force_kips, bool(strand.hold))
+    ):
+        numbers = [strand.number for strand in group]
+        which = f"strands {numbers[0]} to {numbers[-1]}" if len(numbers) > 1 else f"strand {numbers[0]}"
+        yield f"Allowed force       {show(kips, 'kips')}, {which}{' (held)' if held else ''}"
+    yield f"Bearing limits      {show(aci_kips, 'kips')} (ACI, PTI), {show(aashto_kips, 'kips')} (AASHTO)"
+    yield f"Maturity            {display.say(maturity_text(state.job.mix, state.cure.maturity))}"
+    yield f"Splitting strength  {show(state.tensile_psi, 'psi')} ({state.strength.basis.replace('_', ' ')})"
+    yield f"Drop since peak     {show(state.cure.drop_f, 'df')}"
+    expected, upper = show(now.expected_psi[0], "psi"), show(now.upper_psi[0], "psi")
+    yield f"Mid-slab tension    {expected} expected, {upper} at most"
+    yield ""
+    for reason in advice.reasons:
+        yield f"{'-' if reason.level == 'note' else '!'} {display.say(reason.text)}"
+
+
+def _working(advice: Advice, display: Display) -> Iterator[str]:
+    for step in advice.working:
+        yield f"\n{step.title}: {display.say(step.result)}{'  <- governs' if step.governs else ''}"
+        yield from (f"  {line}" for line in (step.formula, step.numbers, f"[{step.source}]") if line)

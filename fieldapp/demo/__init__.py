@@ -1,0 +1,1 @@
+"""A simulated paving day, apart from real data."""

@@ -1,0 +1,106 @@
+"""Outside values into checked dataclasses: SI twins converted, and every bad key named."""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import Field, fields
+from functools import cache
+from typing import Any, TypeVar
+
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from fieldapp.site.errors import InputError
+from fieldapp.units import UNITS, si_name, suffix_of
+
+Built = TypeVar("Built")
+PAIRS_US, PAIRS_SI = "_psi_kips", "_mpa_kn"
+
+
+def si_twin(name: str) -> str:
+    return name.removesuffix(PAIRS_US) + PAIRS_SI if name.endswith(PAIRS_US) else si_name(name)
+
+
+def build(cls: type[Built], values: Mapping[str, Any]) -> Built:
+    """Each dimensioned key may be given as itself or as its SI twin. Problems are keyed as given."""
+    known = {each.name: each for each in fields(cls)}  # type: ignore[arg-type]
+    twins = {si_twin(name): name for name in known}
+    given_as: dict[str, str] = {}
+    us_values: dict[str, Any] = {}
+    problems: dict[str, str] = {}
+    for key, value in values.items():
+        name = key if key in known else twins.get(key)
+        if name is None:
+            problems[key] = unknown_key(key, [*known, *twins])
+        elif name in given_as:
+            problems[key] = f"{given_as[name]} says the same thing; keep one of the two"
+        elif isinstance(value, bool) and known[name].type is not bool:
+            given_as[name] = key
+            problems[key] = "true or false makes no sense here; give a value"
+        else:
+            given_as[name] = key
+            us_values[name] = value if key == name else _to_us(name, value, values)
+    try:
+        (built,) = _adapter(cls).validate_python([us_values])  # type: ignore[arg-type]
+    except ValidationError as error:
+        for detail in error.errors():
+            name = str(detail["loc"][1]) if len(detail["loc"]) > 1 else ""
+            key = given_as.get(name, name)
+            if name or not problems:
+                problems.setdefault(key, _explain(detail, known.get(name), key, values.get(key)))
+    if problems:
+        raise InputError(fields=problems)
+    return built  # type: ignore[no-any-return]
+
+
+def unknown_key(key: str, known: list[str]) -> str:
+    close = difflib.get_close_matches(key, known, n=1)
+    return f"unknown key; did you mean {close[0]}?" if close else "unknown key; remove it"
+
+
+@cache
+def _adapter(cls: Any) -> TypeAdapter[Any]:
+    # pydantic takes a configuration for a list of dataclasses, but not for a bare one.
+    return TypeAdapter(list[cls], config=ConfigDict(allow_inf_nan=False, str_strip_whitespace=True))
+
+
+def _to_us(name: str, value: Any, siblings: Mapping[str, Any]) -> Any:
+    unit = suffix_of(name)
+    assert unit is not None
+    if not isinstance(value, list | tuple):
+        return _number_to_us(value, unit)
+    maturity = "h" if siblings.get("function") == "equivalent_age" else "f_h"
+    first = "psi" if name.endswith(PAIRS_US) else maturity
+    return [
+        [_number_to_us(item[0], first), _number_to_us(item[1], unit)]
+        if isinstance(item, list | tuple) and len(item) == 2
+        else _number_to_us(item, unit)
+        for item in value
+    ]
+
+
+def _number_to_us(value: Any, unit: str) -> Any:
+    try:
+        return UNITS[unit].to_us(float(value))
+    except (TypeError, ValueError, OverflowError):
+        return value  # left for validation to name
+
+
+def _explain(detail: Mapping[str, Any], field: "Field[Any] | None", key: str, given: Any) -> str:
+    if field is None:
+        return str(detail["msg"]).removeprefix("Value error, ")
+    if detail["type"] == "missing" and len(detail["loc"]) == 2:
+        twin = si_twin(field.name)
+        return "missing; give it" + (f" (or {twin})" if twin != field.name else "")
+    if detail["type"] in ("greater_than_equal", "less_than_equal"):
+        low, high, label = field.metadata["ge"], field.metadata["le"], ""
+        if suffix := suffix_of(field.name):
+            unit = UNITS[suffix]
+            label = f" {unit.us_label if key == field.name else unit.si_label}"
+            low, high = (low, high) if key == field.name else (unit.to_si(low), unit.to_si(high))
+        return f"{given}{label} is outside {low:.5g} to {high:.5g}{label}; check the figure and its unit"
+    if len(detail["loc"]) > 2:
+        return f"item {detail['loc'][2] + 1} is wrong; give finite numbers, in pairs where it takes pairs"
+    if detail["type"].startswith(("float", "finite")):
+        return f"{given!r} is not a number; give the figure alone, without its unit"
+    if detail["type"] == "string_too_short":
+        return "this is empty; fill it in"
+    return f"{given!r} will not do; {str(detail['msg']).replace('Input should', 'it should')}"

@@ -1,0 +1,119 @@
+"""Logging a pull. The log takes what happened: one that broke the rules is flagged, never refused."""
+
+from dataclasses import asdict
+from typing import Any
+
+from fieldapp.engineering import METHOD_VERSION
+from fieldapp.engineering.assessment import Assessment, assess
+from fieldapp.engineering.history import Pull
+from fieldapp.engineering.jack import Jack
+from fieldapp.engineering.strands import JudgedPull, judge_pull
+from fieldapp.site.entries import Flag, PullReport, frozen
+from fieldapp.site.errors import InputError
+from fieldapp.site.pours import check_after_batching, check_strand
+from fieldapp.site.probes import Evidence
+from fieldapp.site.records import SlabRecord
+from fieldapp.site.site import Site
+from fieldapp.store import Entry
+from fieldapp.units import FORCE_SLACK_KIPS
+
+
+def log_pull(
+    site: Site,
+    author: str,
+    slab_id: str,
+    report: PullReport,
+    *,
+    happened_s: float | None = None,
+    corrects: str | None = None,
+    entry_id: str | None = None,
+) -> Entry:
+    """Stores the pull with the advice in force when it happened, so later data cannot rewrite that."""
+    site.slab(slab_id)  # read most of its log before other writers are shut out
+    with site.store.transaction():
+        if entry_id and (stored := site.store.log.get(entry_id)):
+            return stored
+        record = site.slab(slab_id)
+        check_strand(record, report.strand)
+        check_after_batching(record, happened_s)
+        if report.end not in record.job.slab.ends:
+            raise InputError.at("end", "this slab is stressed at one place only; choose end A")
+        if corrects:
+            old = next((entry for entry in record.entries if entry.id == corrects), None)
+            happened_s = old.happened_s if old and happened_s is None else happened_s
+            record = record.without(corrects)
+        at_s = site.now_s() if happened_s is None else min(round(happened_s, 3), site.now_s())
+        force_kips, calibration, flags = _applied_force(site, record, report, at_s)
+        evidence = site.evidence(record, at_s)
+        state = assess(record.job, evidence.probes(), record.history, at_s)
+        pull = Pull(at_s, report.strand, report.end, force_kips, report.elongation_in, report.seating_in)
+        judged = judge_pull(record.job, state.strands[report.strand - 1].pulls, pull)
+        body = asdict(report) | {
+            "force_kips": force_kips,
+            "calibration": calibration,
+            "flags": _broken_rules(state, judged) + flags,
+            "verdict": judged.verdict,
+            "expected": asdict(judged.expected),
+            "advice": _advice_in_force(site, state, evidence, report.strand),
+        }
+        when_s = at_s if happened_s is None else happened_s
+        return site.log(
+            "pull", slab_id, author, body, happened_s=when_s, corrects=corrects, entry_id=entry_id
+        )
+
+
+def _applied_force(
+    site: Site, record: SlabRecord, report: PullReport, at_s: float
+) -> tuple[float, str | None, list[Flag]]:
+    """The force, the id of the calibration that gave it, and what was wrong with that."""
+    if not report.jack:
+        if report.force_kips is None:
+            raise InputError.at("force_kips", "give the force, or choose a jack and give its gauge reading")
+        return report.force_kips, None, []
+    calibrations = site.store.log.entries(subject=report.jack, kinds=["jack"])
+    if not calibrations:
+        raise InputError.at("jack", "this site has no such jack; choose one from the list")
+    if report.gauge_psi is None:
+        raise InputError.at("gauge_psi", "give the gauge reading")
+    entry = ([each for each in calibrations if each.body["calibrated_s"] <= at_s] or calibrations)[-1]
+    jack = Jack(**frozen(entry.body))
+    flags: list[Flag] = ["jack_expired"] if jack.expired(at_s, record.job.limits.calibration_days) else []
+    force_kips = jack.force_kips(report.gauge_psi)
+    if force_kips is None:
+        # Never extrapolated: all that is known is that it reached the top point, or not even the first.
+        top_psi, top_kips = max(jack.points_psi_kips)
+        return (top_kips if report.gauge_psi > top_psi else 0.0), entry.id, [*flags, "outside_calibration"]
+    return force_kips, entry.id, flags
+
+
+def _broken_rules(state: Assessment, judged: JudgedPull) -> list[Flag]:
+    allowed = state.allowances[judged.pull.strand - 1]
+    flags: list[Flag] = []
+    if allowed.governs == "hold":
+        flags.append("held")
+    free_kips = min(kips for name, kips in allowed.limits_kips.items() if name != "hold")
+    if free_kips == 0:
+        flags.append("early")
+    elif judged.pull.force_kips > free_kips + FORCE_SLACK_KIPS:
+        flags.append("over_force")
+    if judged.verdict == "short" or judged.verdict == "long":
+        flags.append(judged.verdict)
+    return flags
+
+
+def _advice_in_force(site: Site, state: Assessment, evidence: Evidence, strand: int) -> dict[str, Any]:
+    allowed = state.allowances[strand - 1]
+    return {
+        "method": METHOD_VERSION,
+        "allowed_kips": allowed.force_kips,
+        "stage": allowed.stage,
+        "governs": allowed.governs,
+        "maturity": state.cure.maturity,
+        "tensile_psi": state.tensile_psi,
+        "compressive_psi": state.compressive_psi,
+        "basis": state.strength.basis,
+        "stale": state.cure.is_stale,
+        "heads": site.store.log.heads(),
+        "batches": dict(evidence.batches),
+        "readings_sha256": evidence.sha256(),
+    }

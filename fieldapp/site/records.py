@@ -1,0 +1,98 @@
+"""The log, read as what stands now: each entry that no later one corrects or withdraws."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from fieldapp.engineering.history import Approval, Break, History, Hold, Pull, Release
+from fieldapp.engineering.jack import Jack
+from fieldapp.engineering.job import Job
+from fieldapp.site.entries import Assignment, stored_job
+from fieldapp.store import Entry
+
+
+def standing(entries: Sequence[Entry]) -> list[Entry]:
+    corrected = {entry.corrects for entry in entries}
+    return [entry for entry in entries if entry.id not in corrected and entry.kind != "withdrawal"]
+
+
+@dataclass(frozen=True)
+class JackRecord:
+    id: str
+    entry: Entry
+    jack: Jack
+
+
+@dataclass(frozen=True, eq=False)
+class SlabRecord:
+    """One slab's entries in log order. Give it fewer, and it is the slab as it was known then."""
+
+    id: str
+    entries: tuple[Entry, ...]
+    leaving_out: str | None = None
+
+    def of_kind(self, *kinds: str) -> list[Entry]:
+        return [entry for entry in self._standing if entry.kind in kinds]
+
+    def without(self, entry_id: str) -> "SlabRecord":
+        """As it would stand once that entry is corrected."""
+        return SlabRecord(self.id, self.entries, entry_id)
+
+    @cached_property
+    def _standing(self) -> list[Entry]:
+        return [entry for entry in standing(self.entries) if entry.id != self.leaving_out]
+
+    @cached_property
+    def job(self) -> Job:
+        return stored_job(self.of_kind("slab")[-1].body)
+
+    @property
+    def name(self) -> str:
+        return self.job.slab.name
+
+    @cached_property
+    def assignments(self) -> list[tuple[Entry, Assignment]]:
+        return [(entry, Assignment(**entry.body)) for entry in self.of_kind("assignment")]
+
+    def excluded(self, at_s: float) -> set[str]:
+        return {entry.body["probe"] for entry in self.of_kind("exclusion") if entry.happened_s <= at_s}
+
+    @cached_property
+    def history(self) -> History:
+        return History(
+            breaks=tuple(
+                Break(e.happened_s, e.body["kind"], tuple(e.body["cylinders_psi"]))
+                for e in self.of_kind("break")
+            ),
+            pulls=tuple(map(pull_of, self.of_kind("pull"))),
+            holds=tuple(Hold(e.happened_s, e.body["strand"], e.body["reason"]) for e in self.of_kind("hold")),
+            releases=tuple(Release(e.happened_s, e.body["strand"]) for e in self.of_kind("release")),
+            approvals=(
+                *(Approval(e.happened_s, "waiver") for e in self.of_kind("waiver")),
+                *(Approval(e.happened_s, "acceptance") for e in self._acceptances()),
+            ),
+        )
+
+    def _acceptances(self) -> list[Entry]:
+        """An acceptance is of the slab as it then stood; a change to its build ends it."""
+        accepted: list[Entry] = []
+        slab = None
+        for entry in self.entries:
+            if entry.kind == "slab":
+                build = entry.body["slab"] | {"name": ""}
+                accepted, slab = (accepted if build == slab else []), build
+            elif entry.kind == "acceptance" and entry in self._standing:
+                accepted.append(entry)
+        return accepted
+
+
+def pull_of(entry: Entry) -> Pull:
+    body = entry.body
+    return Pull(
+        entry.happened_s,
+        body["strand"],
+        body["end"],
+        body["force_kips"],
+        body["elongation_in"],
+        body["seating_in"],
+    )

@@ -1,0 +1,128 @@
+"""One data folder, opened: its settings, jacks and slabs, and the advice for each."""
+
+import os
+import time
+import uuid
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from fieldapp.engineering.advice import Advice, advise
+from fieldapp.engineering.jack import Jack
+from fieldapp.site.entries import SITE_SUBJECT, Settings, frozen
+from fieldapp.site.errors import InputError, NotFoundError
+from fieldapp.site.probes import Evidence, evidence_for
+from fieldapp.site.records import JackRecord, SlabRecord, standing
+from fieldapp.store import Entry, Store
+from fieldapp.units import Display
+
+# Two devices' clocks may differ by this much without anyone being wrong.
+CLOCK_SLACK_S = 120.0
+
+
+def new_id() -> str:
+    return uuid.uuid4().hex
+
+
+class Site:
+    """Threads may share it."""
+
+    def __init__(
+        self, data_dir: str | os.PathLike[str], clock: Callable[[], float] = time.time, *, create: bool = True
+    ) -> None:
+        self.store = Store(data_dir, create=create)
+        self.clock = clock
+        self._slabs: dict[str, SlabRecord] = {}
+
+    def now_s(self) -> float:
+        """In whole milliseconds, as the record keeps it."""
+        return round(self.clock(), 3)
+
+    @property
+    def is_demo(self) -> bool:
+        return self.store.meta("demo") is not None
+
+    @property
+    def settings(self) -> Settings:
+        entries = standing(self.store.log.entries(subject=SITE_SUBJECT, kinds=["settings"]))
+        return Settings(**entries[-1].body) if entries else Settings()
+
+    def display(self) -> Display:
+        settings = self.settings
+        return Display(settings.units, settings.time_zone, self.now_s())
+
+    def jacks(self) -> list[JackRecord]:
+        """Each jack with its latest calibration."""
+        latest = {entry.subject: entry for entry in self.store.log.entries(kinds=["jack"])}
+        return [JackRecord(key, entry, Jack(**frozen(entry.body))) for key, entry in latest.items()]
+
+    def slab_ids(self) -> list[str]:
+        return list(dict.fromkeys(entry.subject for entry in self.store.log.entries(kinds=["slab"])))
+
+    def slabs(self) -> list[SlabRecord]:
+        return [self.slab(slab_id) for slab_id in self.slab_ids()]
+
+    def slab(self, slab_id: str) -> SlabRecord:
+        known = self._slabs.get(slab_id)
+        entries = known.entries if known else ()
+        newer = self.store.log.entries(subject=slab_id, after=entries[-1].position if entries else 0)
+        if known and not newer:
+            return known
+        record = SlabRecord(slab_id, (*entries, *newer))
+        if not record.of_kind("slab"):
+            raise NotFoundError("There is no such slab on this site. Choose one from the list.")
+        if not self.store.in_transaction:  # what a transaction has written may yet be rolled back
+            self._slabs[slab_id] = record
+        return record
+
+    def evidence(self, record: SlabRecord, at_s: float) -> Evidence:
+        return evidence_for(
+            self.store, record, at_s, {self.store.tablet_id: self.store.readings.last_batch()}
+        )
+
+    def advice(self, slab_id: str, at_s: float | None = None) -> Advice:
+        at_s = self.now_s() if at_s is None else at_s
+        record = self.slab(slab_id)
+        return advise(record.job, self.evidence(record, at_s).probes(), record.history, at_s)
+
+    def log(
+        self,
+        kind: str,
+        subject: str,
+        author: str,
+        body: Mapping[str, Any],
+        *,
+        happened_s: float | None = None,
+        corrects: str | None = None,
+        entry_id: str | None = None,
+    ) -> Entry:
+        """Appends one entry. Sending an `entry_id` again returns the first entry and adds nothing."""
+        now_s = self.now_s()
+        if not author.strip():
+            raise InputError.at("author", "every entry needs a name; say who made it")
+        if happened_s is not None and happened_s > now_s + CLOCK_SLACK_S:
+            raise InputError.at("at", "that time has not come yet; give the time at which it happened")
+        with self.store.transaction():
+            if entry_id and (stored := self.store.log.get(entry_id)):
+                return stored
+            if corrects:
+                self._check_correctable(corrects, kind, subject)
+            return self.store.log.append(
+                kind,
+                subject,
+                author.strip(),
+                body,
+                happened_s=now_s if happened_s is None else min(happened_s, now_s),
+                entered_s=now_s,
+                corrects=corrects,
+                entry_id=entry_id,
+            )
+
+    def close(self) -> None:
+        self.store.close()
+
+    def _check_correctable(self, entry_id: str, kind: str, subject: str) -> None:
+        old = next((e for e in standing(self.store.log.entries(subject=subject)) if e.id == entry_id), None)
+        if old is None:
+            raise InputError("That entry is unknown here, or was already corrected. Reload, and try again.")
+        if kind not in (old.kind, "withdrawal") or (kind == "withdrawal" and old.kind == "slab"):
+            raise InputError(f"A {old.kind} entry can only be corrected by another of its kind.")
