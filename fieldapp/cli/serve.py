@@ -1,0 +1,46 @@
+"""`fieldapp serve`: the app."""
+
+from pathlib import Path
+
+import click
+
+from fieldapp.cli.options import data_option, port_option
+from fieldapp.cli.serving import listening, serve_until_stopped, taking_in
+from fieldapp.site.intake import Intake
+from fieldapp.site.site import Site
+from fieldapp.web import create_app
+
+
+@click.command("serve")
+@data_option
+@port_option
+@click.option("--lan", is_flag=True, help="Answer phones and probes on the network, not only this machine.")
+@click.option(
+    "--mqtt", metavar="URL", help="Use this broker, not the built-in one: mqtt://user:password@host"
+)
+@click.option(
+    "--mqtt-port",
+    type=click.IntRange(0, 65535),
+    help="The built-in broker's port. By default 1883, or a free one if that is taken.",
+)
+@click.option("--serial", multiple=True, metavar="PROTOCOL:PORT", help="Read a serial device. Repeatable.")
+def command(
+    data: Path, port: int, lan: bool, mqtt: str | None, mqtt_port: int | None, serial: tuple[str, ...]
+) -> None:
+    """Run the app on a site's folder."""
+    if mqtt and mqtt_port is not None:
+        raise click.UsageError("--mqtt-port is for the built-in broker. Put the port in the --mqtt URL.")
+    with listening(port, lan) as listener:
+        site = Site(data)
+        with site.store:
+            if site.is_demo:
+                raise click.ClickException(
+                    f"{data} holds a simulated day, which real readings must not join. "
+                    f"Open it with `fieldapp demo --data {data}`, or choose another folder."
+                )
+            intake = Intake(site, mqtt_url=mqtt, serial_specs=serial, lan=lan, broker_port=mqtt_port)
+            with taking_in(intake):
+                click.echo(f"The site is in {site.store.path.parent}.")
+                if intake.broker:
+                    click.echo(f"Probes publish to the built-in MQTT broker on port {intake.broker.port}.")
+                serve_until_stopped(create_app(site, intake=intake, lan=lan), listener)

@@ -1,0 +1,54 @@
+"""Running the pages and the intake together until they are told to stop."""
+
+import logging
+import signal
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+from flask import Flask
+from waitress.server import create_server
+
+from fieldapp.site.intake import Intake
+
+THREADS = 6
+
+
+@contextmanager
+def listening(port: int, lan: bool = False) -> Iterator[socket.socket]:
+    """Taken before anything else starts, so that a port in use changes nothing."""
+    try:
+        listener = socket.create_server(("0.0.0.0" if lan else "127.0.0.1", port))
+    except OSError as error:
+        raise click.ClickException(
+            f"Port {port} cannot be used ({error.strerror}). If fieldapp already runs there, open "
+            f"http://127.0.0.1:{port}/ in the browser. Otherwise choose another with --port."
+        ) from error
+    with listener:
+        yield listener
+
+
+@contextmanager
+def taking_in(intake: Intake) -> Iterator[None]:
+    try:
+        intake.start()
+        yield
+    finally:
+        intake.stop()
+
+
+def serve_until_stopped(app: Flask, listener: socket.socket) -> None:
+    """Returns after Ctrl+C or SIGTERM, once the requests in hand are answered."""
+    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
+    # It warns whenever a request waits for a thread, which a page's first load always causes.
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    server = create_server(app, sockets=[listener], threads=THREADS, ident="fieldapp")
+    signal.signal(signal.SIGTERM, _interrupt)
+    click.echo(f"Open http://127.0.0.1:{listener.getsockname()[1]}/ in a browser. Ctrl+C stops it.")
+    server.run()
+
+
+def _interrupt(*_: Any) -> None:
+    raise KeyboardInterrupt

@@ -1,0 +1,100 @@
+"""The demo's paving day. All is invented but the mix, which is the 1985 report's Series III."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from fieldapp.demo.concrete import Sky, slab_temperatures_c
+from fieldapp.engineering.arrays import HOUR_S, Floats
+from fieldapp.engineering.jack import Jack
+from fieldapp.engineering.job import Job, Mix, Pour, Slab, Weather
+from fieldapp.site.entries import Settings
+from firmware_bridge.reading import Reading
+
+ZONE = "America/Chicago"
+MIDNIGHT_S = datetime(2026, 6, 9, tzinfo=ZoneInfo(ZONE)).timestamp()
+# When a visitor joins, and when the day is over.
+VISIT_S, END_S = MIDNIGHT_S + 19 * HOUR_S, MIDNIGHT_S + 60 * HOUR_S
+READING_EVERY_S = 300.0
+PLACING_S = 1800.0
+
+INSPECTOR, CREW, ENGINEER = "Demo inspector", "Demo crew", "Demo engineer"
+SETTINGS = Settings(name="Demo highway", time_zone=ZONE)
+WEATHER = Weather(low_f=60, high_f=86)
+SKY = Sky(MIDNIGHT_S, 15.5, 30)
+AIR_CHANNEL = "weather/air"
+MIX = Mix(
+    name="Series III",
+    splitting_psi=((516, 19), (661, 53), (840, 82), (1073, 192), (1612, 288)),
+    compressive_psi=((445, 157), (624, 330), (805, 663), (1041, 1333), (1642, 2587)),
+)
+JACK = Jack(
+    name="Jack 1",
+    gauge="G-1",
+    calibrated_s=MIDNIGHT_S - 30 * 86400,
+    points_psi_kips=((500, 3.0), (2000, 12.4), (4000, 25.0), (6000, 37.6), (8000, 50.1)),
+)
+
+
+@dataclass(frozen=True)
+class DemoSlab:
+    name: str
+    batched_h: float
+    length_ft: float = 440
+    thickness_in: float = 6
+    quality: float = 1.0  # its true strength over the mix's curve
+    probe_fails_h: float = math.inf
+
+    @cached_property
+    def job(self) -> Job:
+        slab = Slab(
+            name=self.name,
+            length_ft=self.length_ft,
+            width_ft=12,
+            thickness_in=self.thickness_in,
+            strand_spacing_in=16,
+            strand="0.6",
+            plate_area_in2=16.19,
+            anchor_bars=True,
+            stressing="central",
+        )
+        pour = Pour(batched_s=MIDNIGHT_S + self.batched_h * HOUR_S, time_zone=ZONE)
+        return Job(slab=slab, mix=MIX, pour=pour, weather=WEATHER)
+
+    @property
+    def channels(self) -> dict[str, str]:
+        """By probe name."""
+        logger = self.name.lower().replace(" ", "-")
+        return {"Middle": f"{logger}/middle", "End": f"{logger}/end"}
+
+    @cached_property
+    def _truth(self) -> tuple[Floats, Floats]:
+        return slab_temperatures_c(SKY, self.job.pour.batched_s, END_S, self.thickness_in)
+
+    def readings(self, time_s: float) -> list[Reading]:
+        if time_s < self.job.pour.batched_s + PLACING_S:
+            return []
+        middle_c = float(np.interp(time_s, *self._truth))
+        middle, end = self.channels.values()
+        if time_s >= MIDNIGHT_S + self.probe_fails_h * HOUR_S:
+            return [_measured(middle, middle_c, time_s), Reading(end, None, time_s, time_s, "open circuit")]
+        # The end of a slab loses a little more heat than its middle.
+        end_c = middle_c - 0.04 * (middle_c - SKY.air_c(time_s))
+        return [_measured(middle, middle_c, time_s), _measured(end, end_c, time_s)]
+
+
+SLABS = (DemoSlab("Slab 1", 13),)
+
+
+def readings(time_s: float) -> list[Reading]:
+    air = _measured(AIR_CHANNEL, SKY.air_c(time_s), time_s)
+    return [air, *(reading for slab in SLABS for reading in slab.readings(time_s))]
+
+
+def _measured(channel: str, true_c: float, time_s: float) -> Reading:
+    noise_c = np.random.default_rng([int(time_s), *channel.encode()]).normal(0, 0.04)
+    return Reading(channel, round(true_c + noise_c, 2), time_s, time_s)

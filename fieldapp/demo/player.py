@@ -1,0 +1,77 @@
+"""Plays the demo's day into a site: at once, or live through an MQTT broker."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from fieldapp.demo import day, people
+from fieldapp.site.errors import InputError
+from fieldapp.site.site import Site
+from firmware_bridge import senml
+from firmware_bridge.mqtt import Publisher
+
+START_S = min(slab.job.pour.batched_s for slab in day.SLABS) - day.READING_EVERY_S
+
+
+def open_demo(data_dir: Path) -> Site:
+    """A new demo site, or the one already there. Never a real one."""
+    site = Site(data_dir, lambda: START_S)
+    if not site.is_demo:
+        if site.store.log.last_position() or site.store.readings.last_batch():
+            site.close()
+            raise InputError(f"{data_dir} holds a real site. Give the demo a folder of its own.")
+        with site.store.transaction():
+            _note_played(site, START_S)
+            people.set_up(site)
+    return site
+
+
+def play_until(site: Site, until_s: float) -> float:
+    """Writes what is missing up to that time, and returns the time that the day has reached."""
+    with site.store.transaction():
+        for time_s in _marks(site, until_s):
+            site.clock = time_s.__float__
+            site.store.readings.add(day.readings(time_s))
+            people.act(site, time_s)
+            _note_played(site, time_s)
+    # A visitor may have logged something since the last mark, and the clock must not go back.
+    return max(_played_s(site), *(entry.entered_s for entry in site.store.log.entries()))
+
+
+@contextmanager
+def play_live(site: Site, mqtt_url: str) -> Iterator[None]:
+    """Follows the site's clock. The probes publish as real ones do."""
+    stopping = threading.Event()
+
+    def play(publisher: Publisher) -> None:
+        while not stopping.wait(0.1):
+            for time_s in _marks(site, site.now_s()):
+                if stopping.is_set():
+                    return
+                publisher.publish("senml/demo", senml.encode(day.readings(time_s)))
+                people.act(site, time_s)
+                _note_played(site, time_s)
+
+    with closing(Publisher(mqtt_url)) as publisher:
+        thread = threading.Thread(target=play, args=(publisher,), name="Demo", daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            stopping.set()
+            thread.join()
+
+
+def _marks(site: Site, until_s: float) -> Iterator[float]:
+    time_s = _played_s(site)
+    while (time_s := time_s + day.READING_EVERY_S) <= until_s:
+        yield time_s
+
+
+def _played_s(site: Site) -> float:
+    return float(site.store.meta("demo") or START_S)
+
+
+def _note_played(site: Site, time_s: float) -> None:
+    site.store.set_meta("demo", repr(time_s))
