@@ -61,6 +61,10 @@ def si_name(name: str) -> str:
     return name if suffix is None else name.removesuffix(suffix) + UNITS[suffix].si_suffix
 
 
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
 def zone_of(name: str) -> tzinfo:
     """A zone's name, or a fixed offset such as -0500."""
     zone = datetime.strptime(name, "%z").tzinfo if name.startswith(("+", "-")) else None

@@ -22,9 +22,8 @@ def _figure(flag: str, limits: Mapping[str, Any], **settings: Any) -> Callable[[
             )
         return value
 
-    return click.option(
-        flag, type=float, required=not settings, callback=check, help=limits["title"], **settings
-    )
+    about_it = f"{limits['title']}, {limits['ge']} to {limits['le']}."
+    return click.option(flag, type=float, required=not settings, callback=check, help=about_it, **settings)
 
 
 _SLAB = {name: field.metadata for name, field in Slab.__dataclass_fields__.items()}

@@ -7,6 +7,7 @@ import click
 
 from fieldapp.cli.options import data_option, json_option
 from fieldapp.site.site import Site
+from fieldapp.units import counted
 
 
 @click.command("status")
@@ -17,11 +18,8 @@ def command(data: Path, as_json: bool) -> None:
     site = Site(data, create=False)
     with site.store as store:
         channels, slabs, display = store.readings.channels(), site.slabs(), site.display()
-        readings, entries, is_demo = (
-            sum(c.count for c in channels),
-            sum(store.log.heads().values()),
-            site.is_demo,
-        )
+        entries, is_demo = sum(store.log.heads().values()), site.is_demo
+    readings = sum(channel.count for channel in channels)
     if as_json:
         summary = {
             "readings": readings,
@@ -32,15 +30,15 @@ def command(data: Path, as_json: bool) -> None:
         }
         click.echo(json.dumps(summary, indent=2))
         return
-    click.echo(
-        f"{'Simulated site' if is_demo else 'Site'} in {data}: {readings:,} readings, {entries:,} log entries"
-    )
+    held = f"{counted(readings, 'reading')}, {counted(entries, 'log entry', 'log entries')}"
+    click.echo(f"{'Simulated site' if is_demo else 'Site'} in {data}: {held}")
     for slab in slabs:
-        click.echo(f"  slab {slab.name}: {len(slab.history.pulls)} pulls")
+        click.echo(f"  slab {slab.name}: {counted(len(slab.history.pulls), 'pull')}")
     for channel in channels:
         last = "none of them good"
         if channel.last_c is not None and channel.last_s is not None:
             last = (
                 f"last {display.quantity(channel.last_c * 1.8 + 32, 'f')} at {display.clock(channel.last_s)}"
             )
-        click.echo(f"  channel {channel.name}: {channel.count:,} readings, {last}")
+        fault = f"; now at fault: {channel.last_fault}" if channel.last_fault else ""
+        click.echo(f"  channel {channel.name}: {counted(channel.count, 'reading')}, {last}{fault}")

@@ -14,6 +14,10 @@ class InputError(ValueError):
     def at(cls, key: str, why: str) -> "InputError":
         return cls(fields={key: why})
 
+    def within(self, place: object) -> "InputError":
+        """The same problems, each led by the file or table that it is in."""
+        return InputError("\n".join(f"{place}: {line}" for line in str(self).splitlines()))
+
 
 class NotFoundError(InputError):
     """No slab, jack or entry has that id."""

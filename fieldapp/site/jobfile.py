@@ -1,5 +1,6 @@
 """A job file: one slab, its mix and its pour, in TOML. docs/job-file.md lists the keys."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -14,6 +15,7 @@ from fieldapp.engineering.job import PLAUSIBLE_PSI, End, Job, Limits, Mix, Pour,
 from fieldapp.site.errors import InputError
 from fieldapp.site.parsing import build, unknown_key
 from fieldapp.site.times import instant_s, zone_named
+from fieldapp.units import UNITS
 from firmware_bridge.files import LoggerFile
 
 Table = TypeVar("Table")
@@ -64,7 +66,7 @@ class JobFile:
     accepted_by: str
 
     def probes(self, logged: LoggerFile, file_name: str) -> list[Probe]:
-        channels = {channel.name: channel for channel in logged.channels}
+        channels = {_plain_spaces(channel.name): channel for channel in logged.channels}
         probes = []
         for name, role in self.roles.items():
             if name not in channels:
@@ -78,17 +80,31 @@ class JobFile:
 
 def read_job_file(path: Path) -> JobFile:
     try:
-        raw = path.read_bytes()
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        return parse_job(tomllib.loads(text))
+        return parse_job(_document(path.read_bytes()))
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from error
-    except UnicodeError as error:
-        raise InputError(f"{path} is not UTF-8 text. Save it again as UTF-8.") from error
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}. Correct that line.") from error
     except InputError as error:
-        raise InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from error
+        raise error.within(path) from error
+
+
+def _document(raw: bytes) -> dict[str, Any]:
+    try:
+        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        number = error.object.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {number} is not UTF-8 text; save the file again as UTF-8") from error
+    lines = re.split(r"\r\n?|\n", _plain_spaces(text))
+    try:
+        return tomllib.loads("\n".join(lines))
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        remedy = f"correct {lines[int(place[1]) - 1][:80]!r}" if place else "close the last quote or bracket"
+        raise InputError(f"not valid TOML: {error}; {remedy}") from error
+
+
+def _plain_spaces(text: str) -> str:
+    """Text pasted from an email or a word processor brings no-break spaces, which nobody can see."""
+    return re.sub("[\u00a0\u202f]", " ", text)
 
 
 def parse_job(document: Mapping[str, Any]) -> JobFile:
@@ -161,8 +177,9 @@ def _roles(pour: _PourTable) -> dict[str, Role]:
         "cylinder": pour.cylinder_probe,
     }
     for role, name in others.items():
-        if name in roles and role in ("air", "cylinder"):
-            raise InputError.at(f"[pour] {role}_probe", f"{name!r} is also in the slab; name it only once")
+        if name in roles and (role in ("air", "cylinder") or roles[name] != "slab"):
+            why = f"{name!r} is already named as the {roles[name]} probe; name it only once"
+            raise InputError.at(f"[pour] {role}_probe", why)
         if name:
             roles[name] = role
     return roles
@@ -181,7 +198,8 @@ def _breaks(table: _BreakTable, job: Job, where: str) -> list[Break]:
         given = getattr(table, f"{kind}_psi")
         cylinders = given if isinstance(given, tuple) else (given,)
         if not all(0 <= psi <= high_psi for psi in cylinders):
-            raise InputError.at(f"{where} {kind}_psi", f"it is outside 0 to {high_psi} psi; check the unit")
+            most = f"{high_psi} psi ({UNITS['psi'].to_si(high_psi):.3g} MPa)"
+            raise InputError.at(where, f"a {kind} strength is outside 0 to {most}; check the unit")
         if cylinders:
             breaks.append(Break(at_s, kind, cylinders))
     if not breaks:

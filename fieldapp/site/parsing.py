@@ -3,8 +3,9 @@
 import difflib
 from collections.abc import Mapping
 from dataclasses import Field, fields
+from datetime import datetime
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
@@ -13,6 +14,7 @@ from fieldapp.units import UNITS, si_name, suffix_of
 
 Built = TypeVar("Built")
 PAIRS_US, PAIRS_SI = "_psi_kips", "_mpa_kn"
+WRITE_A_TIME = "write it as 2026-06-09T21:30:00"
 
 
 def si_twin(name: str) -> str:
@@ -32,9 +34,9 @@ def build(cls: type[Built], values: Mapping[str, Any]) -> Built:
             problems[key] = unknown_key(key, [*known, *twins])
         elif name in given_as:
             problems[key] = f"{given_as[name]} says the same thing; keep one of the two"
-        elif isinstance(value, bool) and known[name].type is not bool:
+        elif why := _would_be_misread(value, known[name].type):
             given_as[name] = key
-            problems[key] = "true or false makes no sense here; give a value"
+            problems[key] = why
         else:
             given_as[name] = key
             us_values[name] = value if key == name else _to_us(name, value, values)
@@ -54,6 +56,19 @@ def build(cls: type[Built], values: Mapping[str, Any]) -> Built:
 def unknown_key(key: str, known: list[str]) -> str:
     close = difflib.get_close_matches(key, known, n=1)
     return f"unknown key; did you mean {close[0]}?" if close else "unknown key; remove it"
+
+
+def _would_be_misread(value: Any, wanted: Any) -> str | None:
+    """pydantic takes true for 1, and a bare date for its midnight."""
+    if wanted is not bool and _holds_a_bool(value):
+        return "true or false makes no sense here; give a value"
+    if datetime in (wanted, *get_args(wanted)) and value is not None and ":" not in str(value):
+        return f"{value} has no time of day; {WRITE_A_TIME}"
+    return None
+
+
+def _holds_a_bool(value: Any) -> bool:
+    return any(map(_holds_a_bool, value)) if isinstance(value, list | tuple) else isinstance(value, bool)
 
 
 @cache
@@ -97,8 +112,17 @@ def _explain(detail: Mapping[str, Any], field: "Field[Any] | None", key: str, gi
             label = f" {unit.us_label if key == field.name else unit.si_label}"
             low, high = (low, high) if key == field.name else (unit.to_si(low), unit.to_si(high))
         return f"{given}{label} is outside {low:.5g} to {high:.5g}{label}; check the figure and its unit"
-    if len(detail["loc"]) > 2:
-        return f"item {detail['loc'][2] + 1} is wrong; give finite numbers, in pairs where it takes pairs"
+    if detail["type"].startswith("datetime"):
+        return f"{given} is not a date with a time; {WRITE_A_TIME}"
+    if len(detail["loc"]) > 2 and isinstance(given, list | tuple):
+        item = next((f"item {part + 1}" for part in detail["loc"][2:] if isinstance(part, int)), "an item")
+        remedy = {"string_type": "put each name in quotes", "dict_type": "give each as a table of keys"}
+        numbers = "give finite numbers, in pairs where it takes pairs"
+        return f"{item} is wrong; {remedy.get(detail['type'], numbers)}"
+    if detail["type"] == "tuple_type":
+        if isinstance(given, dict):
+            return "this takes a list of tables; head each with double brackets, [[ ]]"
+        return f"this takes a list; put it in square brackets, as [{given!r}]"
     if detail["type"].startswith(("float", "finite")):
         return f"{given!r} is not a number; give the figure alone, without its unit"
     if detail["type"] == "string_too_short":

@@ -35,10 +35,10 @@ def save_jack(site: Site, author: str, jack: Jack, jack_id: str | None = None) -
 def save_slab(site: Site, author: str, job: Job, slab_id: str | None = None) -> str:
     """With a `slab_id`, a change to that slab."""
     with site.store.transaction():
-        if not job.slab.name or any(
-            job.slab.name == other.name and other.id != slab_id for other in site.slabs()
-        ):
-            raise InputError.at("name", "each slab needs a name of its own; choose another")
+        if not job.slab.name:
+            raise InputError.at("name", "each slab needs a name; give it one")
+        if any(job.slab.name == other.name and other.id != slab_id for other in site.slabs()):
+            raise InputError.at("name", f"this site already has a slab {job.slab.name!r}; choose another")
         old = site.slab(slab_id) if slab_id else None
         if old and any(
             pull.strand > len(job.slab.offsets_in) or pull.end not in job.slab.ends
@@ -80,10 +80,8 @@ def assign_channel(
                 if not overlaps or (role == old.role == "air" and other.id != slab_id):
                     continue
                 if old.from_s >= from_s:
-                    why = (
-                        f"it is in {other.name} at that time; give the later time at which it was moved here"
-                    )
-                    raise InputError.at("channel", why)
+                    why = f"{channel!r} is in {other.name} at that time or later"
+                    raise InputError.at("channel", f"{why}; give the time at which it was moved here")
                 site.log(
                     "assignment", other.id, author, asdict(replace(old, until_s=from_s)), corrects=entry.id
                 )
@@ -106,7 +104,9 @@ def log_break(
     corrects: str | None = None,
     entry_id: str | None = None,
 ) -> Entry:
-    check_after_batching(site.slab(slab_id), happened_s)
+    record = site.slab(slab_id)
+    happened_s = time_of_correction(record, corrects, happened_s)
+    check_after_batching(record, happened_s)
     high_psi = PLAUSIBLE_PSI[result.kind][1]
     if not result.cylinders_psi or not all(0 <= psi <= high_psi for psi in result.cylinders_psi):
         most = site.display().quantity(high_psi, "psi")
@@ -135,6 +135,12 @@ def decide(
 def withdraw(site: Site, author: str, slab_id: str, entry_id: str, decision: Decision) -> Entry:
     """The entry stays in the log, but no longer counts."""
     return site.log("withdrawal", slab_id, author, asdict(decision), corrects=entry_id)
+
+
+def time_of_correction(record: SlabRecord, corrects: str | None, happened_s: float | None) -> float | None:
+    """A correction that gives no time keeps that of the entry which it corrects."""
+    old = next((entry for entry in record.entries if entry.id == corrects), None)
+    return old.happened_s if old and happened_s is None else happened_s
 
 
 def check_strand(record: SlabRecord, number: int) -> None:

@@ -47,7 +47,8 @@ def evidence_for(store: Store, record: SlabRecord, at_s: float, batches: Mapping
                 assignment.channel,
                 tablet=assignment.tablet,
                 start_s=assignment.from_s,
-                end_s=at_s if assignment.until_s is None else min(at_s, assignment.until_s),
+                # The reading at the moment of a move is the next slab's.
+                end_s=at_s if assignment.until_s is None else min(at_s, assignment.until_s - 0.001),
                 through_batch=batches.get(assignment.tablet, 0),
             ),
         )

@@ -10,7 +10,7 @@ from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.strands import JudgedPull, judge_pull
 from fieldapp.site.entries import Flag, PullReport, frozen
 from fieldapp.site.errors import InputError
-from fieldapp.site.pours import check_after_batching, check_strand
+from fieldapp.site.pours import check_after_batching, check_strand, time_of_correction
 from fieldapp.site.probes import Evidence
 from fieldapp.site.records import SlabRecord
 from fieldapp.site.site import Site
@@ -39,8 +39,7 @@ def log_pull(
         if report.end not in record.job.slab.ends:
             raise InputError.at("end", "this slab is stressed at one place only; choose end A")
         if corrects:
-            old = next((entry for entry in record.entries if entry.id == corrects), None)
-            happened_s = old.happened_s if old and happened_s is None else happened_s
+            happened_s = time_of_correction(record, corrects, happened_s)
             record = record.without(corrects)
         at_s = site.now_s() if happened_s is None else min(round(happened_s, 3), site.now_s())
         force_kips, calibration, flags = _applied_force(site, record, report, at_s)
