@@ -6,12 +6,13 @@ from fieldapp.engineering import anchorage
 from fieldapp.engineering.allowance import LIMIT_NAMES, design_force_kips, untested
 from fieldapp.engineering.assessment import Assessment
 from fieldapp.engineering.curing import STALE_AFTER_S, gap_treatment
-from fieldapp.engineering.curves import curve_warnings
+from fieldapp.engineering.curves import curve_of, curve_warnings
 from fieldapp.engineering.history import IN_THE_SLAB
-from fieldapp.engineering.strength import FLAG_BELOW, SET_ASIDE_BELOW, JudgedBreak
+from fieldapp.engineering.strength import FLAG_BELOW, FLOOR_PSI, SET_ASIDE_BELOW, JudgedBreak
 from fieldapp.engineering.working import Reason, Text
 
 LEVELS = ("alarm", "warning", "note")
+SUSPECT_RATIO = 2
 
 
 def reasons(state: Assessment) -> list[Reason]:
@@ -94,6 +95,25 @@ def _breaks(state: Assessment) -> Iterator[Reason]:
     for judged in strength.breaks:
         if judged is strength.governing or (judged.standing != "confirms" and not strength.governing):
             yield _break_reason(judged, judged is strength.governing)
+        if _is_suspect(state, judged):
+            text = Text(
+                "The {kind} break at {at_s} gave {mean_psi}, over twice the curve. "
+                "Check its figure, kind and time before pulling.",
+                kind=judged.tested.kind,
+                at_s=judged.tested.at_s,
+                mean_psi=judged.tested.mean_psi,
+            )
+            yield Reason("break_too_high", "warning", text)
+
+
+def _is_suspect(state: Assessment, judged: JudgedBreak) -> bool:
+    """One slipped digit can hide a bad batch, or release final stressing on hours-old concrete."""
+    mix, tested = state.job.mix, judged.tested
+    curve = curve_of(mix, tested.kind) or curve_of(mix, "splitting")
+    if curve is None or tested.kind not in FLOOR_PSI or not state.cure.tracks:
+        return False
+    most_psi = SUSPECT_RATIO * max(judged.predicted_psi, FLOOR_PSI[tested.kind])
+    return bool(judged.maturity <= curve.maturities[-1]) and tested.mean_psi > most_psi
 
 
 def _break_reason(judged: JudgedBreak, governs: bool) -> Reason:

@@ -139,25 +139,44 @@ def strength_of(cure: Cure, history: History) -> Strength:
         together = [one for one in group if one.ratio is not None]
         if confirming := [one for one in together if one.standing == "confirms"]:
             settled, doubts = _confirmed(mix, min(confirming, key=lambda one: one.ratio or 0)), []
-        doubts = [one for one in together if _casts_doubt(one, settled)] or doubts
+        fresh = [one for one in together if _casts_doubt(one, settled)]
+        doubts = fresh if any(_could_confirm(one) for one in fresh) else doubts + fresh
     for doubt in doubts:
         settled = replace(
             settled,
             scale=min(settled.scale, doubt.ratio or 0),
-            held_at_maturity=min(settled.held_at_maturity, doubt.maturity),
-            governing=doubt,
+            held_at_maturity=min(settled.held_at_maturity, doubt.maturity, _vouched_to(mix, doubt)),
+            governing=doubt
+            if (doubt.ratio or 0) <= settled.scale or doubt is doubts[0]
+            else settled.governing,
+            curve_releases_final=False,
         )
     return replace(settled, breaks=judged)
 
 
 def _confirmed(mix: Mix, by: JudgedBreak) -> Strength:
-    scale = min(by.ratio or 0, 1)
+    scale, vouched = min(by.ratio or 0, 1), _vouched_to(mix, by)
     if scale < SET_ASIDE_BELOW:
-        return Strength(mix, "set_aside", scale, by.maturity, governing=by)
+        return Strength(mix, "set_aside", scale, min(by.maturity, vouched), governing=by)
     # f'c/10 understates splitting strength, so meeting it says too little about f'c itself.
-    return Strength(
-        mix, "confirmed", scale, governing=by, curve_releases_final=bool(mix.breaks(by.tested.kind))
-    )
+    # Nor does meeting the level end of a splitting curve, which any batch does in time.
+    releases = by.tested.kind == "compressive" or by.maturity <= _last_maturity(mix, "splitting")
+    return Strength(mix, "confirmed", scale, vouched, governing=by, curve_releases_final=releases)
+
+
+def _last_maturity(mix: Mix, kind: StrengthKind) -> float:
+    return max((maturity for maturity, _ in mix.breaks(kind)), default=0.0)
+
+
+def _vouched_to(mix: Mix, by: JudgedBreak) -> float:
+    """A break judged against the level end of its curve says nothing of a splitting curve beyond it."""
+    last = _last_maturity(mix, by.tested.kind)
+    return last if 0 < last < min(by.maturity, _last_maturity(mix, "splitting")) else math.inf
+
+
+def _could_confirm(one: JudgedBreak) -> bool:
+    """But for a gap. Only such a break may lift the doubt that an earlier one cast."""
+    return one.standing == "after_gap" and one.predicted_psi >= FLOOR_PSI.get(one.tested.kind, math.inf)
 
 
 def _casts_doubt(one: JudgedBreak, so_far: Strength) -> bool:
