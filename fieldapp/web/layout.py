@@ -1,0 +1,57 @@
+"""What every template has: the navigation, the site's name and units, and the demo's clock."""
+
+from typing import Any, NamedTuple
+
+from flask import Flask, current_app, request
+
+from fieldapp.demo.clock import SPEEDS
+from fieldapp.store import StoreError
+from fieldapp.web import figures
+from fieldapp.web.context import current_display, services
+from fieldapp.web.views import words
+
+
+class Section(NamedTuple):
+    label: str
+    icon: str
+    endpoint: str
+    also: tuple[str, ...] = ()  # other blueprints whose pages belong to it
+
+    @property
+    def is_current(self) -> bool:
+        return request.blueprint in (self.endpoint.partition(".")[0], *self.also)
+
+
+# A section is shown only if its endpoint exists.
+NAVIGATION = (
+    Section("Board", "board", "board.index", ("slab",)),
+    Section("Plan", "moon", "plan.index"),
+    Section("Devices", "probe", "devices.index"),
+    Section("Set-up", "sliders", "setup.index"),
+    Section("Review", "clipboard", "review.index"),
+    Section("Desk", "ruler", "desk.index"),
+)
+
+
+def install(app: Flask) -> None:
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    app.jinja_env.globals.update(words=words, figures=figures)
+    app.jinja_env.filters["sentence"] = words.sentence
+    app.context_processor(_shared)
+
+
+def _shared() -> dict[str, Any]:
+    site = services().site
+    shared: dict[str, Any] = {
+        "navigation": [each for each in NAVIGATION if each.endpoint in current_app.view_functions]
+    }
+    try:
+        return shared | {
+            "display": current_display(),
+            "site_name": site.settings.name,
+            "is_demo": site.is_demo,
+            "demo_clock": services().demo_clock,
+            "demo_speeds": SPEEDS,
+        }
+    except StoreError:
+        return shared  # enough for the page that reports it

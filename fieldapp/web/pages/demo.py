@@ -1,0 +1,20 @@
+"""The demo's clock and its speed."""
+
+from flask import Blueprint, abort, render_template, request
+
+from fieldapp.demo.clock import SPEEDS
+from fieldapp.site.errors import InputError
+from fieldapp.web.context import services
+
+blueprint = Blueprint("demo", __name__, url_prefix="/demo")
+
+
+@blueprint.route("/clock", methods=["GET", "POST"])
+def clock() -> str:
+    demo_clock = services().demo_clock or abort(404)
+    if request.method == "POST":
+        speed = request.form.get("speed", type=int)
+        if speed is None or speed not in SPEEDS:
+            raise InputError.at("speed", f"choose one of {', '.join(map(str, SPEEDS))}")
+        demo_clock.set_speed(speed)
+    return render_template("demo/clock.html")

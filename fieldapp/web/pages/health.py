@@ -1,0 +1,13 @@
+"""For a service manager or a launcher: is the app up, and can it read its record?"""
+
+from flask import Blueprint
+
+from fieldapp.web.context import current_site
+
+blueprint = Blueprint("health", __name__)
+
+
+@blueprint.get("/healthz")
+def check() -> dict[str, str]:
+    current_site().store.meta("tablet_id")
+    return {"status": "ok"}

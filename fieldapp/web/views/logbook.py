@@ -1,0 +1,59 @@
+"""Log entries in words."""
+
+from dataclasses import dataclass
+
+from fieldapp.site.entries import FLAG_WORDS
+from fieldapp.site.records import SlabRecord
+from fieldapp.store import Entry
+from fieldapp.units import Display
+from fieldapp.web.figures import stretch
+from fieldapp.web.views.words import VERDICTS, Look
+
+TITLES = {
+    "slab": "Slab set up",
+    "assignment": "Probe assigned",
+    "exclusion": "Probe excluded",
+    "waiver": "Break waived",
+    "acceptance": "Slab accepted",
+    "hold": "Held",
+    "release": "Hold released",
+    "withdrawal": "Entry withdrawn",
+}
+
+
+@dataclass(frozen=True)
+class Line:
+    entry: Entry
+    title: str
+    detail: str
+    verdict: Look | None = None
+    flags: tuple[str, ...] = ()
+    stands: bool = True
+
+
+def lines(record: SlabRecord, display: Display) -> list[Line]:
+    """The latest entered first. Corrected entries stay, and say so."""
+    corrected = {entry.corrects for entry in record.entries}
+    return [_line(entry, display, entry.id not in corrected) for entry in reversed(record.entries)]
+
+
+def _line(entry: Entry, display: Display, stands: bool) -> Line:
+    body = entry.body
+    if entry.kind == "pull":
+        force = display.quantity(body["force_kips"], "kips")
+        detail = "Force unknown" if "outside_calibration" in body["flags"] else force
+        detail += f", with {display.quantity(body['advice']['allowed_kips'], 'kips')} allowed"
+        if body["elongation_in"] is not None:
+            detail += f"; drew {stretch(display, body['elongation_in'])} {display.label('in')}"
+        detail += f". {body['note']}".rstrip()
+        flags = tuple(FLAG_WORDS.get(flag, flag) for flag in body["flags"] if flag != body["verdict"])
+        title = f"Pull: strand {body['strand']}, end {body['end']}"
+        return Line(entry, title, detail, VERDICTS[body["verdict"]], flags, stands)
+    if entry.kind == "break":
+        strengths = ", ".join(display.quantity(psi, "psi") for psi in body["cylinders_psi"])
+        return Line(entry, f"Break: {body['kind']}", strengths, stands=stands)
+    title = TITLES.get(entry.kind, entry.kind.replace("_", " ").capitalize())
+    if body.get("strand"):
+        title += f": strand {body['strand']}"
+    detail = ": ".join(str(body[key]) for key in ("probe", "reason", "note") if body.get(key))
+    return Line(entry, title, detail, stands=stands)

@@ -1,0 +1,45 @@
+"""The words, tone and icon of each state. No state is shown by its tone alone."""
+
+from typing import Literal, NamedTuple
+
+Tone = Literal["go", "info", "warning", "alarm", "plain"]
+
+
+class Look(NamedTuple):
+    label: str
+    tone: Tone
+    icon: str
+
+
+ACTIONS = {
+    "wait": Look("Wait", "info", "clock"),
+    "make_break": Look("Break due", "warning", "cylinder"),
+    "stress": Look("Stress now", "go", "jack"),
+    "cover": Look("Cover", "alarm", "alert"),
+    "check_probes": Look("Check probes", "warning", "probe"),
+    "call_engineer": Look("Call the engineer", "alarm", "stop"),
+    "done": Look("Finished", "plain", "check"),
+}
+OUTLOOKS = {
+    "protected": Look("Protected", "go", "shield"),
+    "marginal": Look("Marginal", "warning", "alert"),
+    "crack expected": Look("Crack expected", "alarm", "crack"),
+    "unknown": Look("Unknown", "plain", "question"),
+}
+LEVELS = {
+    "alarm": Look("Alarm", "alarm", "stop"),
+    "warning": Look("Warning", "warning", "alert"),
+    "note": Look("Note", "plain", "info"),
+}
+VERDICTS = {
+    "within": Look("Within tolerance", "go", "check"),
+    "short": Look("Elongation too short", "alarm", "stop"),
+    "long": Look("Elongation too long", "alarm", "stop"),
+    "awaits_other_end": Look("Awaits the other end", "info", "clock"),
+    "not_measured": Look("Elongation not measured", "warning", "question"),
+}
+
+
+def sentence(words: str) -> str:
+    """With a capital and a full stop, and otherwise as it was."""
+    return words[:1].upper() + words[1:] + ("" if words.endswith((".", "?", "!")) else ".")

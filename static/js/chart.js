@@ -1,0 +1,143 @@
+// Draws each [data-chart] from the JSON that fieldapp/web/views/charts.py makes.
+const FONT_PX = 13;
+const TICK_ROOM_PX = 62;
+const font = (ratio = 1) => `550 ${FONT_PX * ratio}px Inter, system-ui, sans-serif`;
+const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+
+class Chart {
+  constructor(figure) {
+    this.name = figure.dataset.chart;
+    this.box = figure.querySelector(".chart__plot");
+    this.legend = figure.querySelector(".chart__legend");
+    new ResizeObserver(() => this.plot?.setSize(this.size())).observe(this.box);
+  }
+
+  size() {
+    return { width: this.box.clientWidth, height: this.box.clientHeight };
+  }
+
+  update(restyle = false) {
+    const { json } = document.getElementById(`chart-${this.name}`).dataset;
+    if (json === this.json && !restyle) return;
+    this.json = json;
+    this.data = JSON.parse(json);
+    const columns = [this.data.x, ...this.data.series.map((each) => each.values)];
+    const labels = JSON.stringify(this.data.series.map((each) => each.label));
+    if (labels === this.labels && !restyle) {
+      this.plot.setData(columns);
+    } else {
+      this.labels = labels;
+      this.plot?.destroy();
+      this.plot = new uPlot(this.options(), columns, this.box);
+    }
+    this.showLegend(null);
+  }
+
+  options() {
+    const axis = { stroke: colour("muted"), font: font(), ticks: { show: false }, grid: { stroke: colour("line"), width: 1 } };
+    const tickLabel = (at) => this.data.ticks.find((tick) => tick[0] === at)?.[1];
+    return {
+      ...this.size(),
+      padding: [22, 20, 0, 0],
+      legend: { show: false },
+      cursor: { y: false, drag: { x: false, y: false } },
+      scales: { x: { time: false } },
+      axes: [
+        { ...axis, size: 28, splits: () => this.ticks(), values: (_, splits) => splits.map(tickLabel) },
+        { ...axis, size: 48, values: (_, splits) => splits.map(String) },
+      ],
+      series: [
+        {},
+        ...this.data.series.map((each) => ({
+          stroke: colour(each.colour),
+          fill: each.fill ? `${colour(each.colour)}1f` : undefined,
+          width: 2.5,
+          dash: (each.dash ?? []).map((px) => px * devicePixelRatio),
+          // A reading with a gap on each side has no line to show it.
+          points: { show: false, size: 6, filter: (plot, index) => lone(plot.data[index]) },
+        })),
+      ],
+      hooks: { draw: [(plot) => this.drawMarks(plot)], setCursor: [(plot) => this.showLegend(plot.cursor.idx)] },
+    };
+  }
+
+  // As many as fit, counted from a midnight so that the date is among them.
+  ticks() {
+    const { ticks } = this.data;
+    const least = (ticks.length * TICK_ROOM_PX) / Math.max(this.box.clientWidth - 68, 1);
+    const step = [1, 2, 3, 4, 6, 8, 12, 24].find((each) => each >= least) ?? Math.ceil(least);
+    const midnight = Math.max(ticks.findIndex((tick) => tick[2]), 0);
+    return ticks.filter((_, index) => (index - midnight) % step === 0).map((tick) => tick[0]);
+  }
+
+  drawMarks(plot) {
+    const { ctx, bbox } = plot;
+    const ratio = devicePixelRatio;
+    ctx.save();
+    ctx.font = font(ratio);
+    ctx.textBaseline = "bottom";
+    ctx.textAlign = "right";
+    ctx.fillStyle = colour("muted");
+    ctx.fillText(this.data.unit, bbox.left - 5 * ratio, bbox.top - 8 * ratio);
+    ctx.fillStyle = ctx.strokeStyle = colour("ink");
+    ctx.lineWidth = ratio;
+    ctx.textAlign = "left";
+    let labelEnd = bbox.left;
+    let last = {};
+    for (const mark of this.data.marks) {
+      const x = Math.round(plot.valToPos(mark.x, "x", true));
+      const sameRun = mark.label === last.label && x - last.x < 14 * ratio;
+      last = { label: mark.label, x };
+      // The pulls of one pass share a line and a label; each keeps a notch.
+      ctx.setLineDash(mark.label === "Break" ? [4 * ratio, 3 * ratio] : []);
+      ctx.beginPath();
+      ctx.moveTo(x, bbox.top - 3 * ratio);
+      ctx.lineTo(x, bbox.top + (sameRun ? 6 * ratio : bbox.height));
+      ctx.stroke();
+      const { width } = ctx.measureText(mark.label);
+      const left = Math.max(mark.label === "Break" ? x - width + 4 * ratio : x - width / 2, labelEnd);
+      if (sameRun || left > x + 8 * ratio) continue;
+      ctx.fillText(mark.label, left, bbox.top - 5 * ratio);
+      labelEnd = left + width + 5 * ratio;
+    }
+    ctx.restore();
+  }
+
+  // The values under the pointer, or else each line's latest.
+  showLegend(index) {
+    const { series, when, unit, places } = this.data;
+    const items = series.map((each) => {
+      const value = index == null ? each.values.findLast((one) => one != null) : each.values[index];
+      const figure = element("strong", value == null ? "none" : `${value.toFixed(places)}\u00a0${unit}`);
+      return element("span", sample(each), each.label, figure);
+    });
+    this.legend.replaceChildren(element("span", index == null ? "Latest:" : `${when[index]}:`), ...items);
+  }
+}
+
+function lone(values) {
+  return values.flatMap((value, i) => (value != null && values[i - 1] == null && values[i + 1] == null ? [i] : []));
+}
+
+function element(tag, ...children) {
+  const made = document.createElement(tag);
+  made.append(...children);
+  return made;
+}
+
+function sample(series) {
+  const canvas = Object.assign(element("canvas"), { width: 26, height: 4 });
+  const ctx = Object.assign(canvas.getContext("2d"), { strokeStyle: colour(series.colour), lineWidth: 4 });
+  ctx.setLineDash(series.dash ?? []);
+  ctx.moveTo(0, 2);
+  ctx.lineTo(26, 2);
+  ctx.stroke();
+  return canvas;
+}
+
+const charts = [...document.querySelectorAll("[data-chart]")].map((figure) => new Chart(figure));
+const update = (restyle) => charts.forEach((chart) => chart.update(restyle));
+update();
+document.fonts.ready.then(() => update(true));
+document.addEventListener("fieldapp:theme", () => update(true));
+document.addEventListener("htmx:after:swap", () => update());

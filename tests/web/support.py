@@ -1,0 +1,77 @@
+"""Setting a site up for a page, and using a page as a browser would."""
+
+import csv
+import html
+import re
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+
+from fieldapp.engineering.history import History
+from fieldapp.engineering.jack import PSI_PER_GAUGE_UNIT, Jack
+from fieldapp.site import pours
+from fieldapp.site.adoption import add_job
+from fieldapp.site.entries import Settings
+from fieldapp.site.jobfile import read_job_file
+from firmware_bridge.reading import Reading
+
+SERIES3 = Path(__file__).parents[1] / "data" / "series3"
+
+
+@dataclass
+class Clock:
+    now_s: float
+
+    def __call__(self):
+        return self.now_s
+
+
+def at(clock_time):
+    """That time in the 24 hours from Series III's batching at noon."""
+    day = "09" if clock_time >= "12:00" else "10"
+    return datetime.fromisoformat(f"2026-06-{day}T{clock_time}-05:00").timestamp()
+
+
+def series3_readings(until_s):
+    with (SERIES3 / "readings.csv").open() as file:
+        rows = [
+            (datetime.fromisoformat(when).timestamp(), float(f)) for when, f in list(csv.reader(file))[1:]
+        ]
+    return [Reading("slab (F)", (f - 32) / 1.8, time_s, time_s) for time_s, f in rows if time_s <= until_s]
+
+
+def add_slab(site, *, name="Series III example", readings=True, confirmed=True):
+    job_file = read_job_file(SERIES3 / "job.toml")
+    job = replace(job_file.job, slab=replace(job_file.job.slab, name=name))
+    if readings:
+        site.store.readings.add(series3_readings(site.now_s()))
+    history = job_file.history if confirmed else History()
+    return add_job(site, "Inspector", replace(job_file, job=job, history=history))
+
+
+def add_jack(site, unit="psi", calibrated_s=None):
+    """A ram of 5 in²: 1 kip for every 200 psi. Its marks are 100 psi, 10 bar or 1 MPa apart."""
+    jack = Jack(
+        name=f"Jack in {unit}",
+        gauge="G1",
+        gauge_unit=unit,
+        calibrated_s=calibrated_s or at("12:00") - 86400,
+        points_psi_kips=((1000, 5), (10000, 50)),
+        mark_psi={"psi": 100, "bar": 10, "MPa": 1}[unit] * PSI_PER_GAUGE_UNIT[unit],
+    )
+    return pours.save_jack(site, "Inspector", jack)
+
+
+def use_si(site):
+    pours.save_settings(site, "Inspector", Settings(time_zone="America/Chicago", units="si"))
+
+
+def hidden_inputs(client, url):
+    """The CSRF token and entry id of the page's first form."""
+    page = client.get(url).text
+    return {name: re.search(f'name="{name}" value="(.*?)"', page)[1] for name in ("csrf_token", "entry_id")}
+
+
+def words_of(response):
+    """The page without its markup."""
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", response.text)).split())
