@@ -1,0 +1,127 @@
+"""The reference pages name every key, command and flag that the product has."""
+
+import re
+import tomllib
+from dataclasses import MISSING, fields
+from pathlib import Path
+from typing import get_args
+
+import click
+import pytest
+
+from fieldapp.cli import COMMANDS, main
+from fieldapp.engineering.allowance import LIMIT_NAMES
+from fieldapp.engineering.jack import Jack
+from fieldapp.engineering.job import Limits, Mix, Slab, Weather
+from fieldapp.site import entries, jobfile
+from fieldapp.site.adoption import add_job
+from fieldapp.site.parsing import si_twin
+from fieldapp.site.pulls import log_pull
+from fieldapp.site.site import Site
+from firmware_bridge.reading import Reading
+from tests.support.commands import JOB, READINGS, answer
+
+DOCS = Path(__file__).parents[1] / "docs"
+JOB_TABLES = {
+    "[slab]": Slab,
+    "[pour]": jobfile._PourTable,
+    "[[pour.breaks]]": jobfile._BreakTable,
+    "[[pour.pulls]]": jobfile._PullTable,
+    "[mix]": Mix,
+    "[weather]": Weather,
+    "[limits]": Limits,
+}
+TWO_DAYS_ON_S = 1781200000.0
+
+
+def page(name):
+    return (DOCS / name).read_text(encoding="utf-8")
+
+
+def section(name, heading):
+    _, found, rest = page(name).partition(f"\n## {heading}\n")
+    assert found, f"docs/{name} has no section {heading}"
+    return rest.partition("\n## ")[0]
+
+
+def quoted(text):
+    return set(re.findall(r"`([^`\n]+)`", text))
+
+
+def keys_in(value):
+    if isinstance(value, dict):
+        return set(value) | keys_in(list(value.values()))
+    return set().union(*map(keys_in, value)) if isinstance(value, list) else set()
+
+
+@pytest.fixture
+def site(tmp_path):
+    site = Site(tmp_path, lambda: TWO_DAYS_ON_S)
+    with site.store:
+        site.store.readings.add([Reading("slab (F)", 20, TWO_DAYS_ON_S)])
+        slab_id = add_job(site, "Inspector", jobfile.read_job_file(JOB))
+        log_pull(site, "Crew", slab_id, entries.PullReport(strand=1, force_kips=10))
+        yield site
+
+
+def test_every_table_of_a_job_is_checked_here():
+    assert {f"[{name}]" for name in jobfile.TABLES} <= set(JOB_TABLES)
+
+
+@pytest.mark.parametrize("table", JOB_TABLES)
+def test_every_job_key_has_its_twin_default_and_range(table):
+    text = section("job-file.md", f"`{table}`").partition("| Key |")[2].partition("\n\n")[0]
+    cells = [[cell.strip(" `") for cell in line.split("|")[1:5]] for line in text.splitlines()[2:]]
+    rows = {key: rest for key, *rest in cells}
+    assert set(rows) == {field.name for field in fields(JOB_TABLES[table])}
+    for field in fields(JOB_TABLES[table]):
+        twin, default, limits = rows[field.name]
+        assert (twin or field.name) == si_twin(field.name)
+        assert (default == "required") == (field.default is MISSING), field.name
+        if isinstance(field.default, int | float | str) and field.default != "":
+            assert tomllib.loads(f"value = {default}")["value"] == field.default, field.name
+        if "ge" in field.metadata:
+            assert limits == f"{field.metadata['ge']:g} to {field.metadata['le']:g}", field.name
+
+
+def test_the_example_job_works(tmp_path):
+    job = tmp_path / "job.toml"
+    job.write_text(re.search(r"```toml\n(.*?)```", page("job-file.md"), re.DOTALL)[1], encoding="utf-8")
+    assert answer("advise", job, READINGS)["allowed_kips"] == pytest.approx(32.6, abs=0.01)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_has_its_flags(name):
+    command = main.get_command(click.Context(main), name)
+    flags = {flag for each in command.params if isinstance(each, click.Option) for flag in each.opts}
+    first_cells = re.findall(r"^\| (`--.*?) \|", section("commands.md", f"`fieldapp {name}`"), re.MULTILINE)
+    assert quoted(" ".join(first_cells)) == flags
+
+
+def test_every_json_key_is_documented(site):
+    arguments = {
+        "check": re.search(r"^fieldapp check (.*)", page("commands.md"), re.MULTILINE)[1].split(),
+        "readings": [READINGS],
+        "advise": [JOB, READINGS, "--at", "2026-06-10T00:00"],
+        "status": ["--data", site.store.path.parent],
+    }
+    for name, given in arguments.items():
+        documented = quoted(section("commands.md", f"`fieldapp {name}`"))
+        assert keys_in(answer(name, *given)) - documented == set(), name
+
+
+def test_every_limit_that_can_govern_is_documented():
+    assert set(LIMIT_NAMES) - quoted(section("commands.md", "`fieldapp advise`")) == set()
+
+
+def test_every_key_and_flag_of_a_log_entry_is_documented(site):
+    bodies = (entries.Settings, entries.Assignment, entries.Exclusion, entries.BreakResult, entries.Decision)
+    (pull,) = site.store.log.entries(kinds=["pull"])
+    names = {field.name for body in (*bodies, Jack) for field in fields(body)} | set(get_args(entries.Flag))
+    names |= keys_in(pull.body) - {site.store.tablet_id}
+    assert names - quoted(section("record.md", "The log")) == set()
+
+
+def test_every_benchmark_is_listed():
+    scripts = {path.name for path in (DOCS.parent / "benchmarks").glob("*.py")}
+    assert scripts == set(re.findall(r"benchmarks/(\w+\.py)", page("performance.md")))
