@@ -24,7 +24,7 @@ def read_number(typed: str, *, fractions: bool = False) -> float:
     if fractions and (parts := _FRACTION.fullmatch(text)):
         whole, over, under = (int(part or 0) for part in parts.groups())
         if over >= under:  # 75/8 is 7 5/8 without its space
-            raise ValueError("put a space between the whole inches and the fraction, as in 7 5/8")
+            raise ValueError("put a space between the inches and the fraction, as in 7 5/8")
         return whole + over / under
     if "," in text:
         raise ValueError("a comma can be read two ways; write 3400 or 3.4")

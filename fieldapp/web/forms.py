@@ -38,7 +38,11 @@ class Field:
 
 
 class Form(Generic[Built]):
-    """`typed` is what was posted; without it the form shows `initial` (in US units), or the defaults."""
+    """`typed` is what was posted; without it the form shows `initial` (in US units), or the defaults.
+
+    Give the same `initial` with `typed`: an input left as it was shown then keeps its exact value,
+    which rounding and conversion would otherwise change.
+    """
 
     def __init__(
         self,
@@ -57,7 +61,9 @@ class Form(Generic[Built]):
             if spec.name not in omit
         }
         self.fields = {name: _field(spec, display) for name, spec in self._specs.items()}
-        self.values = self._shown(initial or {}) if typed is None else dict(typed.items())
+        self._initial = {name: spec.default for name, spec in self._specs.items()} | dict(initial or {})
+        self._first_shown = self._shown()
+        self.values = dict((self._first_shown if typed is None else typed).items())
         self.entry_id = self.values.get("entry_id", "")
         if not re.fullmatch("[0-9a-f]{32}", self.entry_id):
             self.entry_id = new_id()
@@ -93,12 +99,17 @@ class Form(Generic[Built]):
 
     def parse(self, **given: Any) -> Built:
         """`given` supplies or overrides fields, in US units. The InputError names every bad input."""
-        values, problems, names = dict(given), {}, {}
+        values, names = dict(given), {}
+        problems: dict[str, str] = {}
         for name in self._specs:
             key = si_twin(name) if self.display.system == "si" else name
             names[key] = name
             try:
-                if name not in given and (value := self.read(name)) is not None:
+                if name in given:
+                    continue
+                if self._is_untouched(name):
+                    values[name] = self._initial[name]
+                elif (value := self.read(name)) is not None:
                     values[key] = value
             except InputError as error:
                 problems |= error.fields
@@ -126,15 +137,22 @@ class Form(Generic[Built]):
         except StoreError as error:
             self.problem, self.status = str(error), 503
 
-    def _shown(self, initial: Mapping[str, Any]) -> dict[str, str]:
-        maturity = "h" if initial.get("function") == "equivalent_age" else "f_h"
+    def _is_untouched(self, name: str) -> bool:
+        kind, shown = self.fields[name].kind, self._first_shown
+        if kind == "pairs" and self.values.get("function") != shown.get("function"):
+            return False  # the same figures now mean another maturity
+        is_rounded = kind in ("number", "numbers", "pairs", "time")
+        return is_rounded and name in shown and self.values.get(name, "").split() == shown[name].split()
+
+    def _shown(self) -> dict[str, str]:
+        maturity = "h" if self._initial.get("function") == "equivalent_age" else "f_h"
 
         def figure(value: float, unit: str | None) -> str:
-            return f"{self.display.value(value, unit) if unit else value:.10g}"
+            return f"{self.display.value(value, unit) if unit else value:.6g}"
 
         shown = {}
-        for name, spec in self._specs.items():
-            value, kind, unit = initial.get(name, spec.default), self.fields[name].kind, suffix_of(name)
+        for name in self._specs:
+            value, kind, unit = self._initial[name], self.fields[name].kind, suffix_of(name)
             if value is None or value is dataclasses.MISSING or value is False:
                 continue
             if kind == "time":

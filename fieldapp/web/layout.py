@@ -25,7 +25,7 @@ class Section(NamedTuple):
 # A section is shown only if its endpoint exists.
 NAVIGATION = (
     Section("Board", "board", "board.index", ("slab",)),
-    Section("Plan", "moon", "plan.index"),
+    Section("Plan", "trend", "plan.index"),
     Section("Devices", "probe", "devices.index"),
     Section("Set-up", "sliders", "setup.index"),
     Section("Review", "clipboard", "review.index"),

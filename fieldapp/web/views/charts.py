@@ -14,12 +14,12 @@ from fieldapp.units import UNITS, Display
 Chart = dict[str, Any]
 POINTS = 240
 MOST_TICKS = 48
-PROBE_DASHES = ([], [10, 4], [3, 4], [12, 4, 3, 4])
+PROBE_DASHES: tuple[list[int], ...] = ([], [10, 4], [3, 4], [12, 4, 3, 4])
 
 
 def slab_charts(state: Assessment, display: Display) -> dict[str, Chart]:
     times_s = _times_s(state)
-    marks = [{"x": each.at_s, "label": "Break"} for each in state.history.breaks]
+    marks: list[dict[str, Any]] = [{"x": each.at_s, "label": "Break"} for each in state.history.breaks]
     marks += [{"x": each.at_s, "label": "Pull"} for each in state.history.pulls]
     shared = time_axis(times_s, display) | {"marks": sorted(marks, key=lambda mark: mark["x"])}
     probes = [

@@ -11,6 +11,7 @@ from fieldapp.units import Display
 from fieldapp.web.forms import Field, Form
 
 Typed = Mapping[str, str] | None
+HIGHEST_GAUGE_PSI: float = PullReport.__dataclass_fields__["gauge_psi"].metadata["le"]
 
 
 def pull_form(
@@ -37,6 +38,9 @@ def read_pull(form: Form[PullReport], jacks: list[JackRecord]) -> PullReport:
     if (unit := _gauge_unit(form, jacks)) is None:
         raise InputError.at("jack", "this site has no such jack; choose one from the list")
     reading = form.read("gauge_psi")
+    most = HIGHEST_GAUGE_PSI / PSI_PER_GAUGE_UNIT[unit]
+    if reading is not None and not 0 <= reading <= most:
+        raise InputError.at("gauge_psi", f"this gauge reads in {unit}; give a reading from 0 to {int(most)}")
     return form.parse(
         gauge_psi=None if reading is None else reading * PSI_PER_GAUGE_UNIT[unit], force_kips=None
     )

@@ -1,0 +1,112 @@
+import time
+
+import pytest
+
+from fieldapp.demo.clock import FastClock
+from fieldapp.site.intake import Intake
+from fieldapp.web import create_app
+from fieldapp.web.layout import NAVIGATION
+from firmware_bridge import senml
+from firmware_bridge.mqtt import Publisher
+from tests.web.support import add_jack, add_slab, at, series3_readings
+
+expect = pytest.importorskip("playwright.sync_api").expect
+expect.set_options(timeout=30_000)
+
+SMALL_TARGETS = """() => [...document.querySelectorAll("a:not(.skip), button, summary, .field__box > [name]")]
+    .filter((each) => each.checkVisibility())
+    .filter((each) => Math.min(each.offsetWidth, each.offsetHeight) < 48).map((each) => each.outerHTML)"""
+
+
+@pytest.fixture
+def intake(site):
+    intake = Intake(site, broker_port=0)
+    intake.start()
+    deadline = time.monotonic() + 30
+    while not intake.sources[0].status().connected and time.monotonic() < deadline:
+        time.sleep(0.02)
+    yield intake
+    intake.stop()
+
+
+def test_from_an_mqtt_reading_to_a_logged_pull(site, intake, serve, open_page):
+    slab_id = add_slab(site, readings=False, confirmed=False)
+    add_jack(site)
+    page = open_page(serve(create_app(site, intake=intake)))
+    page.get_by_role("link", name="Series III example").click()
+    expect(page.locator("#sentence")).to_contain_text("Check the probes")
+
+    page.get_by_role("link", name="Why?").click()
+    tested = page.locator("#break")
+    tested.get_by_label("Strength of each cylinder").fill("53")
+    publisher = Publisher(intake.mqtt_url)
+    publisher.publish("senml/logger", senml.encode(series3_readings(at("00:00"))))
+    publisher.close()
+    expect(page.locator("#sentence")).to_have_text("Make a splitting break now.")
+    expect(page.locator('[data-chart="temperature"] figcaption')).to_contain_text("°F")
+    expect(page.locator("#working")).to_be_visible()
+    expect(tested.get_by_label("Strength of each cylinder")).to_be_focused()
+
+    tested.get_by_label("Your name").fill("Inspector")
+    tested.get_by_text("Made earlier?").click()
+    tested.get_by_label("When it was made").fill("2026-06-09T21:30")
+    tested.get_by_role("button", name="Log the break").click()
+    expect(page.locator("#sentence")).to_have_text("Strands may be jacked to 17.9 kips now.")
+
+    pull = page.locator("#pull")
+    expect(pull).to_contain_text("3500 psi")
+    expect(pull.get_by_label("Force", exact=True)).to_be_hidden()
+    pull.get_by_label("Gauge reading").fill("3500")
+    pull.get_by_label("Elongation").fill("11 5/8")
+    pull.get_by_role("button", name="Log the pull").click()
+    expect(pull).to_contain_text("Saved. Pull: strand 9, end A")
+    (entry,) = site.slab(slab_id).of_kind("pull")
+    assert (entry.author, entry.body["elongation_in"], entry.body["flags"]) == ("Inspector", 11.625, [])
+    assert entry.body["force_kips"] == pytest.approx(17.5)
+
+
+@pytest.mark.parametrize(
+    ("fail", "wait_ms"),
+    [
+        (lambda route: route.abort(), 3_000),
+        (lambda route: route.fulfill(status=503, body="Down"), 3_000),
+        (lambda route: None, 20_000),
+    ],
+    ids=["refused", "error", "silence"],
+)
+def test_a_failed_poll_withdraws_the_go_until_one_succeeds(site, slab_id, serve, open_page, fail, wait_ms):
+    page = open_page(f"{serve(create_app(site))}/slabs/{slab_id}")
+    page.clock.install()
+    page.reload()
+    page.route("**/live*", fail)
+    page.clock.fast_forward(wait_ms)
+    expect(page.get_by_role("alert")).to_contain_text("s old")
+    assert "17.9" not in page.locator("#advice, #strands, #pull").evaluate_all(
+        "(all) => all.map((e) => e.innerText).join()"
+    )
+    page.unroute_all(behavior="ignoreErrors")
+    page.clock.fast_forward(10_000)
+    expect(page.locator("#sentence")).to_be_visible()
+
+
+def test_a_phone_with_every_section(site, slab_id, serve, open_page):
+    site.store.set_meta("demo", "1")
+    add_jack(site)
+    demo_clock = FastClock(at("00:00"), at("06:00"), 0)
+    app = create_app(site, demo_clock=demo_clock)
+    for section in NAVIGATION:
+        if section.endpoint not in app.view_functions:
+            app.add_url_rule(f"/{section.endpoint}", section.endpoint, str)
+    page = open_page(f"{serve(app)}/slabs/{slab_id}", (390, 844), color_scheme="dark")
+    page.evaluate("document.querySelectorAll('details').forEach((each) => (each.open = true))")
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    assert page.evaluate(SMALL_TARGETS) == []
+
+    page.get_by_role("button", name="600×").click()
+    expect(page.get_by_role("button", name="600×")).to_have_attribute("aria-pressed", "true")
+    assert demo_clock.speed == 600
+
+    expect(page.locator("html")).to_have_attribute("data-theme", "night")
+    page.get_by_role("button", name="Night theme").click()
+    page.reload()
+    expect(page.locator("html")).to_have_attribute("data-theme", "day")
