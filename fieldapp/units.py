@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from datetime import datetime, tzinfo
+from datetime import datetime
 from typing import Literal
-from zoneinfo import ZoneInfo
 
 from fieldapp.engineering.working import Text
+from fieldapp.engineering.zones import zone_of
 
 System = Literal["us", "si"]
 # Two pounds, far below what any gauge shows: 32.599 kips reads 32.6, and 32.59 reads 32.5.
@@ -63,12 +63,6 @@ def si_name(name: str) -> str:
 
 def counted(count: int, one: str, many: str = "") -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
-
-
-def zone_of(name: str) -> tzinfo:
-    """A zone's name, or a fixed offset such as -0500."""
-    zone = datetime.strptime(name, "%z").tzinfo if name.startswith(("+", "-")) else None
-    return zone or ZoneInfo(name)
 
 
 @dataclass(frozen=True)

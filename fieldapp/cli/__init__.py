@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-COMMANDS = ("add", "advise", "check", "demo", "readings", "serve", "status")
+COMMANDS = ("add", "advise", "check", "demo", "readings", "rehearse", "serve", "status")
 
 
 class _LazyGroup(click.Group):

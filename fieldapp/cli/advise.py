@@ -56,6 +56,15 @@ def _describe(advice: Advice, display: Display) -> Iterator[str]:
     yield f"Drop since peak     {show(state.cure.drop_f, 'df')}"
     expected, upper = show(now.expected_psi[0], "psi"), show(now.upper_psi[0], "psi")
     yield f"Mid-slab tension    {expected} expected, {upper} at most"
+    for planned in advice.passes:
+        name = "Final stressing" if planned.stage == "final" else f"Pass {planned.number}"
+        latest = f" to {display.clock(planned.latest_s)}" if planned.latest_s else " or later"
+        when = "under way" if planned.is_begun else f"start {display.clock(planned.earliest_s)}{latest}"
+        yield f"{name:20}{when}, planned at {show(planned.force_kips, 'kips')}"
+    for event in advice.night.milestones if advice.night else ():
+        latest = display.clock(event.latest_s) if event.latest_s else "later"
+        span = f"{display.clock(event.soonest_s)} to {latest}"
+        yield f"Forecast            {event.what.replace('_', ' ')} at {display.clock(event.at_s)} ({span})"
     yield ""
     for reason in advice.reasons:
         yield f"{'-' if reason.level == 'note' else '!'} {display.say(reason.text)}"

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from fieldapp.units import counted
 from firmware_bridge.errors import BridgeError
 from firmware_bridge.files import Channel, read_logger_file
 from firmware_bridge.files.headings import UNITS
@@ -55,15 +56,11 @@ def _summary(channel: Channel, zone: tzinfo) -> dict[str, Any]:
 
 
 def _describe(summary: dict[str, Any]) -> str:
-    lines = [f"{summary['name']}: {_counted(summary['count'], 'reading')}"]
+    lines = [f"{summary['name']}: {counted(summary['count'], 'reading')}"]
     if summary["faults"]:
-        lines[0] += f", and {_counted(summary['faults'], 'fault code')} left out"
+        lines[0] += f", and {counted(summary['faults'], 'fault code')} left out"
     for end in ("first", "last"):
         if point := summary[end]:
             temp_c = point["temp_c"]
             lines.append(f"  {end:5}  {point['time']}  {temp_c:5.1f} °C  {temp_c * 1.8 + 32:5.1f} °F")
     return "\n".join(lines)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

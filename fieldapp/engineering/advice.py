@@ -1,29 +1,46 @@
-"""The one function behind the page, the command line and the audit."""
+"""The one function behind the page, the command line, the rehearsal and the audit."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
-from fieldapp.engineering.allowance import design_force_kips
 from fieldapp.engineering.assessment import Assessment, assess
-from fieldapp.engineering.explain import maturity_text, working
+from fieldapp.engineering.explain import working
 from fieldapp.engineering.history import History, Probe
+from fieldapp.engineering.instruction import Action, Instruction, instruction_for
 from fieldapp.engineering.job import Job
-from fieldapp.engineering.reasons import reasons
+from fieldapp.engineering.night import Night, night_of, plan_time_s
+from fieldapp.engineering.night_reasons import night_reasons
+from fieldapp.engineering.plan import Outlook, Pass
+from fieldapp.engineering.progress import Progress, progress_of
+from fieldapp.engineering.reasons import gravest_first, reasons
 from fieldapp.engineering.working import Reason, Step, Text
-
-Action = Literal["wait", "make_break", "stress", "cover", "check_probes", "call_engineer", "done"]
-Outlook = Literal["protected", "marginal", "crack expected", "unknown"]
-LEAST_GAIN_KIPS = 2.0
 
 
 @dataclass(frozen=True, eq=False)
 class Advice:
+    """`state` is what is known, and all permission comes from it. `night` is only expected."""
+
     state: Assessment
-    action: Action
-    sentence: Text
-    outlook: Outlook
+    progress: Progress
+    night: Night | None
+    instruction: Instruction
     reasons: tuple[Reason, ...]
+
+    @property
+    def action(self) -> Action:
+        return self.instruction.action
+
+    @property
+    def sentence(self) -> Text:
+        return self.instruction.sentence
+
+    @property
+    def outlook(self) -> Outlook:
+        return "unknown" if self.night is None or self.state.cure.is_stale else self.night.plan.outlook
+
+    @property
+    def passes(self) -> tuple[Pass, ...]:
+        return self.night.plan.passes if self.night else ()
 
     @property
     def working(self) -> list[Step]:
@@ -32,33 +49,13 @@ class Advice:
 
 def advise(job: Job, probes: Sequence[Probe], history: History, at_s: float) -> Advice:
     """Pure: it looks at nothing later than `at_s`, and at no clock, file or database."""
-    state = assess(job, probes, history, at_s)
-    action, sentence = _instruction(state)
-    return Advice(state, action, sentence, _outlook(state), tuple(reasons(state)))
+    state, plan_s = assess(job, probes, history, at_s), plan_time_s(history, at_s)
+    return advice_from(state, night_of(state if plan_s == at_s else assess(job, probes, history, plan_s)))
 
 
-def _outlook(state: Assessment) -> Outlook:
-    if state.cure.is_stale:
-        return "unknown"
-    now = state.stresses()
-    if now.upper_psi[0] <= now.tensile_psi[0]:
-        return "protected"
-    return "marginal" if now.expected_psi[0] <= now.tensile_psi[0] else "crack expected"
-
-
-def _instruction(state: Assessment) -> tuple[Action, Text]:
-    allowed, due = state.allowed, state.strength.break_due_maturity()
-    if allowed.governs in ("hold", "range"):
-        return "call_engineer", Text("Do not stress: the engineer must look at this slab first.")
-    reached_kips = min(strand.reached_kips for strand in state.free_strands)
-    if reached_kips > design_force_kips(state.job) - LEAST_GAIN_KIPS:
-        return "done", Text("Stressing is finished.")
-    if allowed.force_kips >= reached_kips + LEAST_GAIN_KIPS:
-        return "stress", Text("Strands may be jacked to {force_kips} now.", force_kips=allowed.force_kips)
-    if state.cure.is_stale:
-        return "check_probes", Text("Check the probes: no readings are coming in.")
-    if due is not None and state.cure.maturity >= due:
-        return "make_break", Text("Make a {kind} break now.", kind=state.strength.break_kind)
-    if due is not None:
-        return "wait", Text("Wait; make a break at {due}.", due=maturity_text(state.job.mix, due))
-    return "wait", Text("Wait: the concrete cannot take more force yet.")
+def advice_from(state: Assessment, night: Night | None) -> Advice:
+    """For a caller that keeps the night from one mark to the next."""
+    progress = progress_of(state)
+    instruction = instruction_for(state, progress, night)
+    found = gravest_first([*reasons(state), *night_reasons(state, night, instruction)])
+    return Advice(state, progress, night, instruction, tuple(found))

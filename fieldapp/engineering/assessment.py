@@ -53,6 +53,19 @@ class Assessment:
         return min(free or self.allowances, key=lambda each: each.force_kips)
 
     @property
+    def cannot_confirm(self) -> bool:
+        """A long gap in the readings would make any break count for nothing."""
+        cure = self.cure
+        if self.strength.basis != "unconfirmed" or self.allowed.stage == "final" or cure.is_stale:
+            return False
+        return cure.highest_maturity(self.at_s)[1]
+
+    @property
+    def is_blocked(self) -> bool:
+        """No amount of waiting will allow a force: the engineer must act."""
+        return self.allowed.governs in ("hold", "range") or self.cannot_confirm
+
+    @property
     def tensile_psi(self) -> float:
         return float(self.strength.tensile_psi(self.cure.maturity))
 

@@ -144,7 +144,9 @@ def cure_of(job: Job, probes: Sequence[Probe], at_s: float) -> Cure:
         in_slab, _earned(in_slab, job.pour, rate_of(job.mix)), strict=True
     ):
         set_s = _set_time(Probe(probe.name, times_s, temps_f), job)
-        tracks.append(Track(probe, times_s, temps_f, maturity, set_s, _peaks(times_s, temps_f, set_s)))
+        tracks.append(
+            Track(probe, times_s, temps_f, maturity, set_s, peaks_since_set(times_s, temps_f, set_s))
+        )
     return Cure(job, at_s, known, tuple(tracks))
 
 
@@ -248,7 +250,7 @@ def _set_time(probe: Probe, job: Job) -> float | None:
     return min(times, default=None)
 
 
-def _peaks(times_s: Floats, temps_f: Floats, set_s: float | None) -> Floats:
+def peaks_since_set(times_s: Floats, temps_f: Floats, set_s: float | None) -> Floats:
     peaks_f = temps_f.copy()
     if set_s is not None:
         first = int(np.searchsorted(times_s, set_s))

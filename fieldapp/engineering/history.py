@@ -71,12 +71,31 @@ class Approval:
 
 
 @dataclass(frozen=True)
+class Cover:
+    """Blankets go on, or come off."""
+
+    at_s: float
+    on: bool
+
+
+@dataclass(frozen=True)
+class WeatherNote:
+    """The coming night's low, and the high of the day before it."""
+
+    at_s: float
+    low_f: float | None
+    high_f: float | None
+
+
+@dataclass(frozen=True)
 class History:
     breaks: tuple[Break, ...] = ()
     pulls: tuple[Pull, ...] = ()
     holds: tuple[Hold, ...] = ()
     releases: tuple[Release, ...] = ()
     approvals: tuple[Approval, ...] = ()
+    covers: tuple[Cover, ...] = ()
+    weather: tuple[WeatherNote, ...] = ()
 
     def until(self, at_s: float) -> "History":
         """What had happened by then, oldest first."""
@@ -86,6 +105,13 @@ class History:
                 for part in fields(self)
             )
         )
+
+    def times_s(self) -> list[float]:
+        return [event.at_s for part in fields(self) for event in getattr(self, part.name)]
+
+    @property
+    def is_covered(self) -> bool:
+        return bool(self.covers) and self.covers[-1].on
 
     def approved(self, what: Literal["waiver", "acceptance"]) -> bool:
         return any(approval.what == what for approval in self.approvals)

@@ -16,8 +16,7 @@ SUSPECT_RATIO = 2
 
 
 def reasons(state: Assessment) -> list[Reason]:
-    """The gravest first."""
-    found = [
+    return [
         *_limits(state),
         *_probes(state),
         *_breaks(state),
@@ -25,6 +24,9 @@ def reasons(state: Assessment) -> list[Reason]:
         *_curling(state),
         *curve_warnings(state.job.mix),
     ]
+
+
+def gravest_first(found: list[Reason]) -> list[Reason]:
     return sorted(found, key=lambda reason: LEVELS.index(reason.level))
 
 

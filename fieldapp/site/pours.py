@@ -5,7 +5,7 @@ from typing import Literal
 
 from fieldapp.engineering.history import Role
 from fieldapp.engineering.jack import Jack
-from fieldapp.engineering.job import PLAUSIBLE_PSI, Job
+from fieldapp.engineering.job import PLAUSIBLE_PSI, Job, Weather
 from fieldapp.site.entries import (
     SITE_SUBJECT,
     Assignment,
@@ -117,6 +117,20 @@ def log_break(
     return site.log(
         "break", slab_id, author, body, happened_s=happened_s, corrects=corrects, entry_id=entry_id
     )
+
+
+def log_blankets(
+    site: Site, author: str, slab_id: str, on: bool, *, happened_s: float | None = None
+) -> Entry:
+    check_after_batching(site.slab(slab_id), happened_s)
+    return site.log("blankets", slab_id, author, {"on": on}, happened_s=happened_s)
+
+
+def log_weather(site: Site, author: str, slab_id: str, weather: Weather) -> Entry:
+    """It takes the place of the slab's earlier low and high."""
+    if weather.low_f is None:
+        raise InputError.at("low_f", "give tonight's low")
+    return site.log("weather", site.slab(slab_id).id, author, asdict(weather))
 
 
 def decide(

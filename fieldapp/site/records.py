@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from fieldapp.engineering.history import Approval, Break, History, Hold, Pull, Release
+from fieldapp.engineering.history import Approval, Break, Cover, History, Hold, Pull, Release, WeatherNote
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import Job
 from fieldapp.site.entries import Assignment, stored_job
@@ -70,6 +70,10 @@ class SlabRecord:
             approvals=(
                 *(Approval(e.happened_s, "waiver") for e in self.of_kind("waiver")),
                 *(Approval(e.happened_s, "acceptance") for e in self._acceptances()),
+            ),
+            covers=tuple(Cover(e.happened_s, e.body["on"]) for e in self.of_kind("blankets")),
+            weather=tuple(
+                WeatherNote(e.happened_s, e.body["low_f"], e.body["high_f"]) for e in self.of_kind("weather")
             ),
         )
 

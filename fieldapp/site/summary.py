@@ -9,6 +9,8 @@ from fieldapp.engineering.allowance import design_force_kips
 from fieldapp.engineering.assessment import Assessment
 from fieldapp.engineering.explain import bearing_limits_kips
 from fieldapp.engineering.maturity import EquivalentAge, NurseSaul
+from fieldapp.engineering.night import Night
+from fieldapp.engineering.plan import Pass
 from fieldapp.engineering.strands import Strand, expected_elongations
 from fieldapp.units import FORCE_SLACK_KIPS, Display
 
@@ -47,6 +49,47 @@ def advice_summary(advice: Advice, display: Display) -> dict[str, Any]:
         "reasons": [display.say(reason.text) for reason in advice.reasons],
         "reason_codes": [reason.code for reason in advice.reasons],
         "strands": [_strand(state, strand) for strand in state.strands],
+        "stress_to_kips": force_down(advice.instruction.force_kips),
+        "passes": [_pass(each, display) for each in advice.passes],
+        **_night(advice.night, display),
+    }
+
+
+def _pass(planned: Pass, display: Display) -> dict[str, Any]:
+    return {
+        "stage": planned.stage,
+        "number": planned.number,
+        "earliest": display.iso(planned.earliest_s),
+        "latest": planned.latest_s and display.iso(planned.latest_s),
+        "force_kips": force_down(planned.force_kips),
+        "begun": planned.is_begun,
+    }
+
+
+def _night(night: Night | None, display: Display) -> dict[str, Any]:
+    if night is None:
+        return {"milestones": [], "forecast": []}
+    forecast = night.plan.forecast
+    curves = (forecast.times_s, forecast.temps_f, forecast.low_f, forecast.high_f)
+    return {
+        "milestones": [
+            {
+                "what": each.what,
+                "time": display.iso(each.at_s),
+                "earliest": display.iso(each.soonest_s),
+                "latest": each.latest_s and display.iso(each.latest_s),
+            }
+            for each in night.milestones
+        ],
+        "forecast": [
+            {
+                "time": display.iso(at_s),
+                "temp_f": round(temp, 2),
+                "low_f": round(low, 2),
+                "high_f": round(high, 2),
+            }
+            for at_s, temp, low, high in zip(*(curve.tolist() for curve in curves), strict=True)
+        ],
     }
 
 

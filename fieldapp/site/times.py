@@ -3,8 +3,8 @@
 from datetime import datetime, tzinfo
 from zoneinfo import ZoneInfoNotFoundError
 
+from fieldapp.engineering.zones import zone_of
 from fieldapp.site.errors import InputError
-from fieldapp.units import zone_of
 
 
 def zone_named(name: str, key: str) -> tzinfo:

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from fieldapp.engineering.advice import LEAST_GAIN_KIPS
 from fieldapp.engineering.allowance import design_force_kips
 from fieldapp.engineering.assessment import Assessment
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import End
+from fieldapp.engineering.progress import LEAST_GAIN_KIPS
 from fieldapp.engineering.strands import Elongation, Strand, expected_elongations
 from fieldapp.site.records import JackRecord, SlabRecord
 from fieldapp.web.views.words import Look
