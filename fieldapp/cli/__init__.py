@@ -2,10 +2,14 @@
 
 import importlib
 import io
+import os
 import sys
 from typing import Any
 
 import click
+
+# The matrices are tiny: more threads would only spin, and drain the battery. Set before numpy loads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 COMMANDS = ("add", "advise", "check", "demo", "readings", "rehearse", "serve", "status")
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldapp.engineering.arrays import HOUR_S, Floats
+from fieldapp.engineering.history import Cover
 
 STEP_S = 100.0
 SLAB_LAYERS = 4
@@ -33,7 +34,12 @@ class Sky:
 
 
 def slab_temperatures_c(
-    sky: Sky, batched_s: float, end_s: float, thickness_in: float, covered_s: float = math.inf
+    sky: Sky,
+    batched_s: float,
+    end_s: float,
+    thickness_in: float,
+    covers: tuple[Cover, ...] = (),
+    wind: float = 1.0,
 ) -> tuple[Floats, Floats]:
     """Times, and the temperature at mid-depth."""
     depths_m = np.array([thickness_in * 0.0254 / SLAB_LAYERS] * SLAB_LAYERS + list(BASE_LAYERS_M))
@@ -49,7 +55,8 @@ def slab_temperatures_c(
         middle_c[index] = now_c = (temps_c[1] + temps_c[2]) / 2
         age_h += math.exp(4500 * (1 / 293.15 - 1 / (now_c + 273.15))) * STEP_S / HOUR_S
         before, hydrated = hydrated, math.exp(-((14 / age_h) ** 0.9))
-        loss_w_m2k, absorbed = (2.5, 0.08) if time_s >= covered_s else (14, 0.35)
+        is_covered = next((cover.on for cover in reversed(covers) if cover.at_s <= time_s), False)
+        loss_w_m2k, absorbed = (2.5, 0.08) if is_covered else (14 * wind, 0.35)
         down = conductance * (temps_c[:-1] - temps_c[1:])
         into_top = loss_w_m2k * (sky.air_c(time_s) - 2 - temps_c[0]) + absorbed * sky.sun_w_m2(time_s)
         gained = np.concatenate([[into_top], down]) - np.concatenate([down, [0]])

@@ -1,15 +1,17 @@
-"""The demo's paving day. All is invented but the mix, which is the 1985 report's Series III."""
+"""The demo's paving day. All is invented but the mix's first day, which is the 1985 report's Series III."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from fieldapp.demo.concrete import Sky, slab_temperatures_c
 from fieldapp.engineering.arrays import HOUR_S, Floats
+from fieldapp.engineering.history import Cover
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import Job, Mix, Pour, Slab, Weather
 from fieldapp.site.entries import Settings
@@ -18,19 +20,27 @@ from firmware_bridge.reading import Reading
 ZONE = "America/Chicago"
 MIDNIGHT_S = datetime(2026, 6, 9, tzinfo=ZoneInfo(ZONE)).timestamp()
 # When a visitor joins, and when the day is over.
-VISIT_S, END_S = MIDNIGHT_S + 19 * HOUR_S, MIDNIGHT_S + 60 * HOUR_S
+VISIT_S, END_S = MIDNIGHT_S + 19 * HOUR_S, MIDNIGHT_S + 48 * HOUR_S
 READING_EVERY_S = 300.0
 PLACING_S = 1800.0
 
 INSPECTOR, CREW, ENGINEER = "Demo inspector", "Demo crew", "Demo engineer"
-SETTINGS = Settings(name="Demo highway", time_zone=ZONE)
+SETTINGS = Settings(name="Demo highway", time_zone=ZONE, crews=2)
 WEATHER = Weather(low_f=60, high_f=86)
 SKY = Sky(MIDNIGHT_S, 15.5, 30)
 AIR_CHANNEL = "weather/air"
 MIX = Mix(
-    name="Series III",
-    splitting_psi=((516, 19), (661, 53), (840, 82), (1073, 192), (1612, 288)),
-    compressive_psi=((445, 157), (624, 330), (805, 663), (1041, 1333), (1642, 2587)),
+    name="Paving mix A",
+    splitting_psi=((516, 19), (661, 53), (840, 82), (1073, 192), (1612, 288), (4000, 400)),
+    compressive_psi=(
+        (445, 157),
+        (624, 330),
+        (805, 663),
+        (1041, 1333),
+        (1642, 2587),
+        (2300, 3300),
+        (4000, 4300),
+    ),
 )
 JACK = Jack(
     name="Jack 1",
@@ -46,8 +56,12 @@ class DemoSlab:
     batched_h: float
     length_ft: float = 440
     thickness_in: float = 6
+    spacing_in: float = 16
     quality: float = 1.0  # its true strength over the mix's curve
     probe_fails_h: float = math.inf
+    wind: float = 1.0  # its loss to the air over a sheltered slab's
+    short_strand: int | None = None  # draws short on its first pull
+    is_visitors: bool = False  # the simulated crews leave it to whoever watches
 
     @cached_property
     def job(self) -> Job:
@@ -56,7 +70,7 @@ class DemoSlab:
             length_ft=self.length_ft,
             width_ft=12,
             thickness_in=self.thickness_in,
-            strand_spacing_in=16,
+            strand_spacing_in=self.spacing_in,
             strand="0.6",
             plate_area_in2=16.19,
             anchor_bars=True,
@@ -71,14 +85,10 @@ class DemoSlab:
         logger = self.name.lower().replace(" ", "-")
         return {"Middle": f"{logger}/middle", "End": f"{logger}/end"}
 
-    @cached_property
-    def _truth(self) -> tuple[Floats, Floats]:
-        return slab_temperatures_c(SKY, self.job.pour.batched_s, END_S, self.thickness_in)
-
-    def readings(self, time_s: float) -> list[Reading]:
+    def readings(self, time_s: float, covers: tuple[Cover, ...]) -> list[Reading]:
         if time_s < self.job.pour.batched_s + PLACING_S:
             return []
-        middle_c = float(np.interp(time_s, *self._truth))
+        middle_c = float(np.interp(time_s, *_truth(self, covers)))
         middle, end = self.channels.values()
         if time_s >= MIDNIGHT_S + self.probe_fails_h * HOUR_S:
             return [_measured(middle, middle_c, time_s), Reading(end, None, time_s, time_s, "open circuit")]
@@ -87,12 +97,25 @@ class DemoSlab:
         return [_measured(middle, middle_c, time_s), _measured(end, end_c, time_s)]
 
 
-SLABS = (DemoSlab("Slab 1", 13),)
+SLABS = (
+    DemoSlab("Slab 1", 7, length_ft=240, thickness_in=8),
+    DemoSlab("Slab 2", 8, length_ft=120, thickness_in=8, quality=0.55),
+    DemoSlab("Slab 3", 8.5, short_strand=7),
+    DemoSlab("Slab 4", 9.75, length_ft=300, probe_fails_h=17.5),
+    DemoSlab("Slab 5", 10.5, is_visitors=True),
+    DemoSlab("Slab 6", 13, length_ft=600, spacing_in=24, wind=2.6),
+)
 
 
-def readings(time_s: float) -> list[Reading]:
+@lru_cache(maxsize=32)
+def _truth(slab: DemoSlab, covers: tuple[Cover, ...]) -> tuple[Floats, Floats]:
+    return slab_temperatures_c(SKY, slab.job.pour.batched_s, END_S, slab.thickness_in, covers, slab.wind)
+
+
+def readings(time_s: float, covers: Mapping[str, tuple[Cover, ...]]) -> list[Reading]:
+    """`covers` are by slab name: blankets that anyone logs do warm the simulated slab."""
     air = _measured(AIR_CHANNEL, SKY.air_c(time_s), time_s)
-    return [air, *(reading for slab in SLABS for reading in slab.readings(time_s))]
+    return [air, *(reading for slab in SLABS for reading in slab.readings(time_s, covers.get(slab.name, ())))]
 
 
 def _measured(channel: str, true_c: float, time_s: float) -> Reading:

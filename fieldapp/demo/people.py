@@ -1,11 +1,21 @@
 """What the demo's simulated people do."""
 
+import math
+
+import numpy as np
+
 from fieldapp.demo import day
 from fieldapp.engineering.advice import Advice
+from fieldapp.engineering.arrays import HOUR_S
+from fieldapp.engineering.breaks_due import wanted_break
 from fieldapp.engineering.curves import curve_of
+from fieldapp.engineering.strands import expected_elongations
 from fieldapp.site import pours
-from fieldapp.site.entries import BreakResult
+from fieldapp.site.entries import BreakResult, Decision, PullReport
+from fieldapp.site.pulls import log_pull
 from fieldapp.site.site import Site
+
+ENGINEER_ANSWERS_IN_S = HOUR_S
 
 
 def set_up(site: Site) -> None:
@@ -13,31 +23,72 @@ def set_up(site: Site) -> None:
     pours.save_jack(site, day.INSPECTOR, day.JACK)
 
 
-def act(site: Site, now_s: float) -> None:
-    """Goes by the record alone, so that it carries on after a restart or a visitor's entries."""
-    records = {record.name: record for record in site.slabs()}
-    for slab in day.SLABS:
-        if slab.name in records:
-            advice = site.advice(records[slab.name].id, now_s)
-            if advice.action == "make_break":
-                _make_break(site, records[slab.name].id, slab, advice)
-        elif now_s >= slab.job.pour.batched_s:
-            _pour(site, slab)
+class People:
+    """They go by the record, so they carry on after a restart or a visitor's entries."""
 
+    def __init__(self, site: Site, *, has_visitor: bool) -> None:
+        self._site, self._has_visitor = site, has_visitor
+        self._next_look_s: dict[str, float] = {}
 
-def _pour(site: Site, slab: day.DemoSlab) -> None:
-    with site.store.transaction():
-        slab_id = pours.save_slab(site, day.INSPECTOR, slab.job)
-        for probe, channel in slab.channels.items():
-            pours.assign_channel(site, day.INSPECTOR, slab_id, channel, probe=probe)
-        pours.assign_channel(site, day.INSPECTOR, slab_id, day.AIR_CHANNEL, probe="Air", role="air")
+    def act(self, now_s: float) -> None:
+        ids = {record.name: record.id for record in self._site.slabs()}
+        ready = []
+        for slab in day.SLABS:
+            if slab.name not in ids:
+                if now_s >= slab.job.pour.batched_s:
+                    self._pour(slab)
+            elif now_s >= self._next_look_s.get(slab.name, 0):
+                advice = self._site.advice(ids[slab.name], now_s)
+                self._inspect(ids[slab.name], slab, advice)
+                if advice.action == "stress" and not (self._has_visitor and slab.is_visitors):
+                    ready.append((advice.instruction.due_s or math.inf, slab.name, slab, advice))
+        for _, name, slab, advice in sorted(ready)[: self._site.settings.crews]:
+            self._pull(ids[name], slab, advice)
 
+    def _pour(self, slab: day.DemoSlab) -> None:
+        site = self._site
+        with site.store.transaction():
+            slab_id = pours.save_slab(site, day.INSPECTOR, slab.job)
+            for probe, channel in slab.channels.items():
+                pours.assign_channel(site, day.INSPECTOR, slab_id, channel, probe=probe)
+            pours.assign_channel(site, day.INSPECTOR, slab_id, day.AIR_CHANNEL, probe="Air", role="air")
 
-def _make_break(site: Site, slab_id: str, slab: day.DemoSlab, advice: Advice) -> None:
-    state = advice.state
-    kind = state.strength.break_kind
-    curve = curve_of(day.MIX, kind)
-    assert curve
-    psi = slab.quality * curve.predicted(state.cure.highest_maturity(state.at_s)[0])
-    result = BreakResult(kind=kind, cylinders_psi=(round(0.98 * psi), round(1.06 * psi)))
-    pours.log_break(site, day.INSPECTOR, slab_id, result, happened_s=state.at_s)
+    def _inspect(self, slab_id: str, slab: day.DemoSlab, advice: Advice) -> None:
+        state, relief = advice.state, advice.night.relief if advice.night else None
+        now_s, wanted = state.at_s, wanted_break(state)
+        if wanted and wanted.is_due and (curve := curve_of(day.MIX, wanted.kind)):
+            psi = slab.quality * curve.predicted(state.cure.highest_maturity(now_s)[0])
+            result = BreakResult(kind=wanted.kind, cylinders_psi=(round(0.98 * psi), round(1.06 * psi)))
+            pours.log_break(self._site, day.INSPECTOR, slab_id, result, happened_s=now_s)
+        # Not at once, so that a visitor sees the advice, and can be the one to follow it.
+        if relief and advice.outlook == "crack expected" and now_s >= day.VISIT_S + 0.75 * HOUR_S:
+            pours.log_blankets(self._site, day.INSPECTOR, slab_id, on=True, happened_s=now_s)
+        for strand in state.strands:
+            if strand.hold and now_s >= strand.hold.at_s + ENGINEER_ANSWERS_IN_S:
+                decision = Decision(reason="Lift-off shows the right force", strand=strand.number)
+                pours.decide(self._site, day.ENGINEER, slab_id, "release", decision)
+        if advice.action == "done":
+            self._next_look_s[slab.name] = math.inf
+        elif advice.action == "wait":
+            # Halfway to what comes next, since forecasts move.
+            ahead_s = (advice.instruction.due_s or math.inf) - now_s
+            self._next_look_s[slab.name] = now_s + min(ahead_s / 2, 2 * HOUR_S)
+
+    def _pull(self, slab_id: str, slab: day.DemoSlab, advice: Advice) -> None:
+        state, (number, end) = advice.state, advice.instruction.anchors[0]
+        target = day.JACK.target(advice.instruction.force_kips)
+        assert target
+        strand = state.strands[number - 1]
+        (expected,) = expected_elongations(state.job, strand, target[1], (end,))
+        share = np.random.default_rng([int(state.at_s), number]).normal(1, 0.015)
+        if number == slab.short_strand and not strand.pulls:
+            share = 0.88
+        report = PullReport(
+            strand=number,
+            end=end,
+            jack=self._site.jacks()[0].id,
+            gauge_psi=target[0],
+            elongation_in=round(16 * share * expected.pull_in) / 16,
+            seating_in=0.25,
+        )
+        log_pull(self._site, day.CREW, slab_id, report, happened_s=state.at_s)

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from fieldapp.demo import day, people
+from fieldapp.demo import day
+from fieldapp.demo.people import People, set_up
 from fieldapp.site.errors import InputError
 from fieldapp.site.site import Site
 from firmware_bridge import senml
 from firmware_bridge.mqtt import Publisher
+from firmware_bridge.reading import Reading
 
 START_S = min(slab.job.pour.batched_s for slab in day.SLABS) - day.READING_EVERY_S
 
@@ -23,17 +25,18 @@ def open_demo(data_dir: Path) -> Site:
             raise InputError(f"{data_dir} holds a real site. Give the demo a folder of its own.")
         with site.store.transaction():
             _note_played(site, START_S)
-            people.set_up(site)
+            set_up(site)
     return site
 
 
 def play_until(site: Site, until_s: float) -> float:
     """Writes what is missing up to that time, and returns the time that the day has reached."""
+    people = People(site, has_visitor=until_s < day.END_S)
     with site.store.transaction():
         for time_s in _marks(site, until_s):
             site.clock = time_s.__float__
-            site.store.readings.add(day.readings(time_s))
-            people.act(site, time_s)
+            site.store.readings.add(_readings(site, time_s))
+            people.act(time_s)
             _note_played(site, time_s)
     # A visitor may have logged something since the last mark, and the clock must not go back.
     return max(_played_s(site), *(entry.entered_s for entry in site.store.log.entries()))
@@ -42,15 +45,15 @@ def play_until(site: Site, until_s: float) -> float:
 @contextmanager
 def play_live(site: Site, mqtt_url: str) -> Iterator[None]:
     """Follows the site's clock. The probes publish as real ones do."""
-    stopping = threading.Event()
+    stopping, people = threading.Event(), People(site, has_visitor=True)
 
     def play(publisher: Publisher) -> None:
         while not stopping.wait(0.1):
             for time_s in _marks(site, site.now_s()):
                 if stopping.is_set():
                     return
-                publisher.publish("senml/demo", senml.encode(day.readings(time_s)))
-                people.act(site, time_s)
+                publisher.publish("senml/demo", senml.encode(_readings(site, time_s)))
+                people.act(time_s)
                 _note_played(site, time_s)
 
     with closing(Publisher(mqtt_url)) as publisher:
@@ -61,6 +64,10 @@ def play_live(site: Site, mqtt_url: str) -> Iterator[None]:
         finally:
             stopping.set()
             thread.join()
+
+
+def _readings(site: Site, time_s: float) -> list[Reading]:
+    return day.readings(time_s, {record.name: record.history.until(time_s).covers for record in site.slabs()})
 
 
 def _marks(site: Site, until_s: float) -> Iterator[float]:

@@ -101,7 +101,10 @@ def _wait(
     coming = next((each for each in night.plan.passes if not each.is_begun), None) if night else None
     break_s = next((each.at_s for each in night.milestones if each.what == "break"), None) if night else None
     if wanted and break_s and (coming is None or break_s <= coming.earliest_s):
-        words = Text("Wait. The {kind} break is due at about {break_s}.", kind=wanted.kind, break_s=break_s)
+        due = "Wait. The {kind} break is due at about {break_s}."
+        if state.strength.basis == "set_aside":
+            due = "This batch is weak. Wait; the next {kind} break is due at about {break_s}."
+        words = Text(due, kind=wanted.kind, break_s=break_s)
         return Instruction("wait", words, break_s)
     if coming:
         return Instruction("wait", _coming_text(coming, state.at_s), max(coming.earliest_s, state.at_s))

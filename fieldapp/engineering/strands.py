@@ -1,6 +1,7 @@
 """Each strand's pulls so far: what is locked in, and whether it stretched as it should."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -76,6 +77,11 @@ def pulling_order(count: int, limits: Limits) -> list[int]:
 
 
 def strands_of(job: Job, history: History) -> tuple[Strand, ...]:
+    return _strands(job, History(pulls=history.pulls, holds=history.holds, releases=history.releases))
+
+
+@lru_cache(maxsize=128)  # readings come far more often than pulls
+def _strands(job: Job, history: History) -> tuple[Strand, ...]:
     offsets = job.slab.offsets_in
     order = pulling_order(len(offsets), job.limits)
     strands = []

@@ -1,7 +1,7 @@
 """Force along one strand through friction and seating, and how far each pull stretches it."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -46,11 +46,11 @@ class Stretched:
     def mid_slab_kips(self) -> float:
         return float(self.seated_kips[0 if self.tendon.halves == 2 else CELLS // 2])
 
-    @property
+    @cached_property
     def mean_kips(self) -> float:
         return float(np.trapezoid(self.seated_kips)) / CELLS
 
-    @property
+    @cached_property
     def total_seated_in(self) -> float:
         return _elongation_in(self.tendon, self.seated_kips)
 

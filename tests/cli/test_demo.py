@@ -1,3 +1,5 @@
+from fieldapp.demo import day, player
+from fieldapp.site.board import board_of
 from fieldapp.site.site import Site
 from firmware_bridge.reading import Reading
 from tests.support.app import eventually, run, running, status
@@ -21,3 +23,27 @@ def test_the_demo_leaves_a_real_site_alone(tmp_path):
     assert "holds a real site" in done.stderr
     assert status(tmp_path)["readings"] == 1
     assert not status(tmp_path)["simulated"]
+
+
+def test_the_day_has_protected_slabs_one_to_cover_a_bad_batch_and_a_failed_probe(tmp_path):
+    site = player.open_demo(tmp_path)
+    with site.store:
+        advice = [each for _, each in board_of(site, player.play_until(site, day.VISIT_S)).slabs]
+    codes = [reason.code for each in advice for reason in each.reasons]
+    assert len(advice) == 6
+    assert sum(each.outlook == "protected" for each in advice) >= 2
+    assert [each.action for each in advice].count("cover") == 1
+    assert "stress" in [each.action for each in advice]
+    assert (codes.count("curve_set_aside"), codes.count("probe_silent")) == (1, 1)
+
+
+def test_build_only_finishes_every_slab_but_the_bad_batch_and_breaks_no_rule(tmp_path):
+    assert run("demo", "--data", tmp_path, "--build-only").returncode == 0
+    site = Site(tmp_path)
+    with site.store:
+        unfinished = [
+            each.name for each, advice in board_of(site, day.END_S).slabs if advice.action != "done"
+        ]
+        flags = [flag for entry in site.store.log.entries(kinds=["pull"]) for flag in entry.body["flags"]]
+    assert unfinished == [slab.name for slab in day.SLABS if slab.quality < 1]
+    assert flags == ["short"]
