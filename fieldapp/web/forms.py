@@ -19,7 +19,7 @@ from fieldapp.units import Display, suffix_of
 from fieldapp.web.figures import read_number
 
 Built = TypeVar("Built")
-Kind = Literal["text", "long_text", "number", "numbers", "pairs", "choice", "check", "time"]
+Kind = Literal["text", "long_text", "number", "numbers", "pairs", "choice", "check", "time", "date"]
 _BETWEEN_NUMBERS = re.compile(r"\s*;\s*|,?\s+")
 
 

@@ -6,6 +6,7 @@ from flask import Flask, current_app, request
 
 from fieldapp.demo.clock import SPEEDS
 from fieldapp.store import StoreError
+from fieldapp.units import counted
 from fieldapp.web import figures
 from fieldapp.web.context import current_display, services
 from fieldapp.web.views import words
@@ -35,7 +36,7 @@ NAVIGATION = (
 
 def install(app: Flask) -> None:
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    app.jinja_env.globals.update(words=words, figures=figures)
+    app.jinja_env.globals.update(words=words, figures=figures, counted=counted)
     app.jinja_env.filters["sentence"] = words.sentence
     app.context_processor(_shared)
 

@@ -4,6 +4,8 @@ const TICK_ROOM_PX = 62;
 const font = (ratio = 1) => `550 ${FONT_PX * ratio}px Inter, system-ui, sans-serif`;
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
+let showsAll = false;
+
 class Chart {
   constructor(figure) {
     this.name = figure.dataset.chart;
@@ -21,7 +23,7 @@ class Chart {
     if (json === this.json && !restyle) return;
     this.json = json;
     this.data = JSON.parse(json);
-    const columns = [this.data.x, ...this.data.series.map((each) => each.values)];
+    const columns = [this.data.x, ...this.data.series.map((each) => each.values), ...(this.banded()?.band ?? [])];
     const labels = JSON.stringify(this.data.series.map((each) => each.label));
     if (labels === this.labels && !restyle) {
       this.plot.setData(columns);
@@ -33,7 +35,18 @@ class Chart {
     this.showLegend(null);
   }
 
+  banded() {
+    return this.data.series.find((each) => each.band);
+  }
+
+  span() {
+    const { near, x } = this.data;
+    return near && !showsAll ? near : [x[0], x.at(-1)];
+  }
+
   options() {
+    const banded = this.banded();
+    const count = this.data.series.length;
     const axis = { stroke: colour("muted"), font: font(), ticks: { show: false }, grid: { stroke: colour("line"), width: 1 } };
     const tickLabel = (at) => this.data.ticks.find((tick) => tick[0] === at)?.[1];
     return {
@@ -41,7 +54,8 @@ class Chart {
       padding: [22, 20, 0, 0],
       legend: { show: false },
       cursor: { y: false, drag: { x: false, y: false } },
-      scales: { x: { time: false } },
+      scales: { x: { time: false, range: () => this.span() } },
+      bands: banded ? [{ series: [count + 2, count + 1], fill: `${colour(banded.colour)}30` }] : [],
       axes: [
         { ...axis, size: 28, splits: () => this.ticks(), values: (_, splits) => splits.map(tickLabel) },
         { ...axis, size: 48, values: (_, splits) => splits.map(String) },
@@ -56,18 +70,56 @@ class Chart {
           // A reading with a gap on each side has no line to show it.
           points: { show: false, size: 6, filter: (plot, index) => lone(plot.data[index]) },
         })),
+        ...(banded?.band ?? []).map(() => ({ stroke: "transparent", points: { show: false } })),
       ],
-      hooks: { draw: [(plot) => this.drawMarks(plot)], setCursor: [(plot) => this.showLegend(plot.cursor.idx)] },
+      hooks: {
+        drawClear: [(plot) => this.drawFuture(plot)],
+        draw: [(plot) => this.drawMarks(plot)],
+        setCursor: [(plot) => this.showLegend(plot.cursor.idx)],
+      },
     };
   }
 
   // As many as fit, counted from a midnight so that the date is among them.
   ticks() {
-    const { ticks } = this.data;
+    const [from, to] = this.span();
+    const ticks = this.data.ticks.filter(([at]) => at >= from && at <= to);
     const least = (ticks.length * TICK_ROOM_PX) / Math.max(this.box.clientWidth - 68, 1);
     const step = [1, 2, 3, 4, 6, 8, 12, 24].find((each) => each >= least) ?? Math.ceil(least);
     const midnight = Math.max(ticks.findIndex((tick) => tick[2]), 0);
     return ticks.filter((_, index) => (index - midnight) % step === 0).map((tick) => tick[0]);
+  }
+
+  // Behind the lines: a wash over what is only forecast, and each planned pass's window.
+  drawFuture(plot) {
+    const { ctx, bbox } = plot;
+    const { now, windows } = this.data;
+    const ratio = devicePixelRatio;
+    const right = bbox.left + bbox.width;
+    const place = (at) => Math.min(plot.valToPos(at, "x", true), right);
+    ctx.save();
+    if (now) {
+      ctx.fillStyle = `${colour("muted")}12`;
+      ctx.fillRect(place(now), bbox.top, right - place(now), bbox.height);
+    }
+    Object.assign(ctx, { font: font(ratio), textAlign: "left", textBaseline: "top" });
+    let labelEnd = 0;
+    let line = 0;
+    for (const each of windows.filter((one) => place(one.from) < right)) {
+      const left = Math.max(place(each.from), now ? place(now) : bbox.left);
+      const width = place(each.to) - left;
+      ctx.fillStyle = `${colour("series-4")}30`;
+      ctx.fillRect(left, bbox.top, width, bbox.height);
+      ctx.fillStyle = colour("series-4");
+      ctx.fillRect(left, bbox.top, width, 3 * ratio);
+      const labelWidth = ctx.measureText(each.label).width;
+      const x = Math.min(left + 3 * ratio, right - labelWidth);
+      line = x < labelEnd ? line + 1 : 0;
+      ctx.fillStyle = colour("ink");
+      ctx.fillText(each.label, x, bbox.top + (7 + line * (FONT_PX + 3)) * ratio);
+      labelEnd = x + labelWidth + 4 * ratio;
+    }
+    ctx.restore();
   }
 
   drawMarks(plot) {
@@ -84,7 +136,14 @@ class Chart {
     ctx.textAlign = "left";
     let labelEnd = bbox.left;
     let last = {};
-    for (const mark of this.data.marks) {
+    let nowLabel = Infinity;
+    if (this.data.now) {
+      const x = Math.round(plot.valToPos(this.data.now, "x", true));
+      ctx.fillRect(x - ratio, bbox.top - 3 * ratio, 2 * ratio, bbox.height + 3 * ratio);
+      nowLabel = Math.max(x - 8 * ratio, bbox.left);
+      ctx.fillText("Now", nowLabel, bbox.top - 5 * ratio);
+    }
+    for (const mark of this.data.marks.filter((each) => each.x >= this.span()[0])) {
       const x = Math.round(plot.valToPos(mark.x, "x", true));
       const sameRun = mark.label === last.label && x - last.x < 14 * ratio;
       last = { label: mark.label, x };
@@ -96,22 +155,28 @@ class Chart {
       ctx.stroke();
       const { width } = ctx.measureText(mark.label);
       const left = Math.max(mark.label === "Break" ? x - width + 4 * ratio : x - width / 2, labelEnd);
-      if (sameRun || left > x + 8 * ratio) continue;
+      if (sameRun || left > x + 8 * ratio || left + width + 3 * ratio > nowLabel) continue;
       ctx.fillText(mark.label, left, bbox.top - 5 * ratio);
       labelEnd = left + width + 5 * ratio;
     }
     ctx.restore();
   }
 
-  // The values under the pointer, or else each line's latest.
+  // The values under the pointer, or else each line's latest that is not forecast.
   showLegend(index) {
-    const { series, when, unit, places } = this.data;
+    const { series, when, unit, places, now, x, windows } = this.data;
+    const figure = (value) => value.toFixed(places);
     const items = series.map((each) => {
-      const value = index == null ? each.values.findLast((one) => one != null) : each.values[index];
-      const figure = element("strong", value == null ? "none" : `${value.toFixed(places)}\u00a0${unit}`);
-      return element("span", sample(each), each.label, figure);
+      if (index == null && (each.band || !now)) return element("span", sample(each), each.band ? `${each.label}, with its band` : each.label);
+      const value = index == null ? each.values.findLast((one, i) => one != null && x[i] <= now) : each.values[index];
+      const range = each.band && value != null ? `(${each.band.map((edge) => figure(edge[index])).join(" to ")})` : "";
+      return element("span", sample(each), each.label, element("strong", value == null ? "none" : `${figure(value)}\u00a0${unit}`), range);
     });
-    this.legend.replaceChildren(element("span", index == null ? "Latest:" : `${when[index]}:`), ...items);
+    if (windows.some((each) => each.from < this.span()[1])) {
+      items.push(element("span", Object.assign(element("i"), { className: "chart__swatch" }), "Planned pass"));
+    }
+    const lead = index == null ? now && "Latest:" : `${when[index]}:`;
+    this.legend.replaceChildren(...(lead ? [element("span", lead)] : []), ...items);
   }
 }
 
@@ -141,3 +206,12 @@ update();
 document.fonts.ready.then(() => update(true));
 document.addEventListener("fieldapp:theme", () => update(true));
 document.addEventListener("htmx:after:swap", () => update());
+
+const spanButtons = document.querySelectorAll("[data-chart-span]");
+for (const button of spanButtons) {
+  button.addEventListener("click", () => {
+    showsAll = button.dataset.chartSpan === "all";
+    spanButtons.forEach((each) => each.setAttribute("aria-pressed", each === button));
+    update(true);
+  });
+}

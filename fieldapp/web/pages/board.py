@@ -1,22 +1,63 @@
-"""The list of slabs."""
+"""The whole site: which slab needs someone next, and whether the crews can make every pass."""
 
-from flask import Blueprint, render_template
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
-from fieldapp.web.context import current_display, current_site
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from fieldapp.site.board import board_of
+from fieldapp.site.entries import Settings
+from fieldapp.site.pours import save_settings
+from fieldapp.web.context import current_author, current_display, current_site
+from fieldapp.web.forms import Form
+from fieldapp.web.views.board import countdown, remedy, timeline
 
 blueprint = Blueprint("board", __name__)
+MOST_CREWS: int = Settings.__dataclass_fields__["crews"].metadata["le"]
 
 
 @blueprint.get("/")
 def index() -> str:
-    return _render("board/index.html")
+    return render_template("board/index.html", crews_form=_crews_form(), **_facts())
 
 
 @blueprint.get("/live")
 def live() -> str:
-    return _render("board/slabs.html")
+    return render_template("board/live.html", **_facts())
 
 
-def _render(template: str) -> str:
-    site, now_s = current_site(), current_display().now_s
-    return render_template(template, slabs=[(each, site.advice(each.id, now_s)) for each in site.slabs()])
+@blueprint.route("/crews", methods=["GET", "POST"])
+def crews() -> ResponseReturnValue:
+    if request.method != "POST":  # a refused form leaves the browser at this address
+        return redirect(url_for(".index"))
+    site, form = current_site(), _crews_form(request.form)
+    with form.refusals(), site.store.transaction():
+        author, settings = current_author(), replace(site.settings, crews=form.parse().crews)
+        if settings != site.settings:
+            save_settings(site, author, settings)
+        return redirect(url_for(".index", _anchor="queue"), 303)
+    return render_template("board/index.html", crews_form=form, **_facts()), form.status
+
+
+def _crews_form(typed: Mapping[str, str] | None = None) -> Form[Settings]:
+    initial = {"crews": current_site().settings.crews}
+    form = Form(Settings, current_display(), typed, initial=initial, omit=("name", "time_zone", "units"))
+    field = form.fields["crews"]
+    field.kind, field.required = "choice", True
+    field.choices = {str(count): str(count) for count in range(1, MOST_CREWS + 1)}
+    return form
+
+
+def _facts() -> dict[str, Any]:
+    site, display = current_site(), current_display()
+    board, crews = board_of(site, display.now_s), site.settings.crews
+    return {
+        "board": board,
+        "crews": crews,
+        "names": {record.id: record.name for record, _ in board.slabs},
+        "countdown": countdown,
+        "remedy": remedy(board, crews) if board.queue.late else "",
+        "timeline": timeline(board, display),
+    }

@@ -1,4 +1,4 @@
-"""One slab: what to do now and why, and the forms that log a pull or a break."""
+"""One slab: what to do now and why, and the forms that log what happens to it."""
 
 from dataclasses import asdict
 from typing import Any
@@ -8,9 +8,8 @@ from flask.typing import ResponseReturnValue
 
 from fieldapp.engineering.allowance import LIMIT_NAMES
 from fieldapp.engineering.explain import bearing_limits_kips, maturity_text
-from fieldapp.site.entries import BreakResult, PullReport
 from fieldapp.site.errors import InputError
-from fieldapp.site.pours import log_break
+from fieldapp.site.pours import log_blankets, log_break, log_weather
 from fieldapp.site.pulls import log_pull
 from fieldapp.site.site import new_id
 from fieldapp.store import Entry
@@ -18,7 +17,7 @@ from fieldapp.web.context import current_author, current_display, current_site
 from fieldapp.web.forms import Form
 from fieldapp.web.views import logbook
 from fieldapp.web.views.charts import slab_charts
-from fieldapp.web.views.entry_forms import break_form, pull_form, read_pull
+from fieldapp.web.views.entry_forms import blankets_form, break_form, pull_form, read_pull, weather_form
 from fieldapp.web.views.strands import jack_in_use, strand_rows
 
 blueprint = Blueprint("slab", __name__, url_prefix="/slabs/<slab_id>")
@@ -48,7 +47,7 @@ def pulls(slab_id: str) -> ResponseReturnValue:
         )
         said = {key: value for key, value in asdict(report).items() if key != "force_kips" or not report.jack}
         return _saved(form, entry, slab_id, said)
-    return _page(slab_id, pull=form), form.status
+    return _page(slab_id, pull_form=form), form.status
 
 
 @blueprint.route("/breaks", methods=["GET", "POST"])
@@ -69,7 +68,29 @@ def breaks(slab_id: str) -> ResponseReturnValue:
         return _saved(
             form, entry, slab_id, {"kind": result.kind, "cylinders_psi": list(result.cylinders_psi)}
         )
-    return _page(slab_id, tested=form), form.status
+    return _page(slab_id, break_form=form), form.status
+
+
+@blueprint.route("/blankets", methods=["GET", "POST"])
+def blankets(slab_id: str) -> ResponseReturnValue:
+    if request.method != "POST":
+        return redirect(url_for(".page", slab_id=slab_id))
+    form = blankets_form(current_display(), request.form)
+    with form.refusals():
+        on = form.parse().blankets == "on"
+        entry = log_blankets(current_site(), current_author(), slab_id, on, happened_s=form.read("at"))
+        return _saved(form, entry, slab_id, {})
+    return _page(slab_id, blankets_form=form), form.status
+
+
+@blueprint.route("/weather", methods=["GET", "POST"])
+def weather(slab_id: str) -> ResponseReturnValue:
+    if request.method != "POST":
+        return redirect(url_for(".page", slab_id=slab_id))
+    form = weather_form(current_display(), request.form)
+    with form.refusals():
+        return _saved(form, log_weather(current_site(), current_author(), slab_id, form.parse()), slab_id, {})
+    return _page(slab_id, weather_form=form), form.status
 
 
 def _saved(form: Form[Any], entry: Entry, slab_id: str, said: dict[str, Any]) -> ResponseReturnValue:
@@ -80,24 +101,24 @@ def _saved(form: Form[Any], entry: Entry, slab_id: str, said: dict[str, Any]) ->
     return redirect(url_for(".page", slab_id=slab_id, logged=entry.id, _anchor=entry.kind), 303)
 
 
-def _page(slab_id: str, pull: Form[PullReport] | None = None, tested: Form[BreakResult] | None = None) -> str:
+def _page(slab_id: str, **refused: Form[Any]) -> str:
     facts, display = _facts(slab_id), current_display()
-    row, jack = facts["next_row"] or facts["rows"][0], facts["jack"]
-    pull = pull or pull_form(
-        facts["record"],
-        facts["jacks"],
-        display,
-        strand=row.strand.number,
-        end=(*row.due_ends, "A")[0],
-        jack=jack and jack.id,
-    )
-    return render_template(
-        "slab/page.html",
-        pull_form=pull,
-        break_form=tested or break_form(display, kind=facts["state"].strength.break_kind),
-        logged=next((line for line in facts["log"] if line.entry.id == request.args.get("logged")), None),
-        **facts,
-    )
+    row, jack, state = facts["next_row"] or facts["rows"][0], facts["jack"], facts["state"]
+    forms: dict[str, Form[Any]] = {
+        "pull_form": pull_form(
+            facts["record"],
+            facts["jacks"],
+            display,
+            strand=row.strand.number,
+            end=(*row.ends, "A")[0],
+            jack=jack and jack.id,
+        ),
+        "break_form": break_form(display, kind=state.strength.break_kind),
+        "blankets_form": blankets_form(display, blankets="off" if state.history.is_covered else "on"),
+        "weather_form": weather_form(display, low_f=facts["weather"].low_f, high_f=facts["weather"].high_f),
+    }
+    logged = next((line for line in facts["log"] if line.entry.id == request.args.get("logged")), None)
+    return render_template("slab/page.html", logged=logged, **(forms | refused), **facts)
 
 
 def _facts(slab_id: str) -> dict[str, Any]:
@@ -105,7 +126,7 @@ def _facts(slab_id: str) -> dict[str, Any]:
     record, advice, jacks = site.slab(slab_id), site.advice(slab_id), site.jacks()
     state = advice.state
     jack = jack_in_use(jacks, record, state.at_s, request.values.get("jack"))
-    rows = strand_rows(state, jack.jack if jack else None)
+    rows = strand_rows(advice, jack.jack if jack else None)
     return {
         "record": record,
         "advice": advice,
@@ -116,7 +137,8 @@ def _facts(slab_id: str) -> dict[str, Any]:
         "jacks": jacks,
         "jack": jack,
         "rows": rows,
-        "next_row": next((row for row in rows if row.due_ends), None) if advice.action == "stress" else None,
-        "charts": slab_charts(state, display),
+        "next_row": next((row for row in rows if row.ends), None),
+        "weather": (state.job.weather, *state.history.weather)[-1],
+        "charts": slab_charts(advice, display),
         "log": logbook.lines(record, display),
     }

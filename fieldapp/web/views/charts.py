@@ -5,27 +5,41 @@ from typing import Any
 
 import numpy as np
 
+from fieldapp.engineering.advice import Advice
 from fieldapp.engineering.arrays import HOUR_S, Floats
-from fieldapp.engineering.assessment import Assessment
+from fieldapp.engineering.assessment import Assessment, Stresses
 from fieldapp.engineering.curing import STALE_AFTER_S
 from fieldapp.engineering.history import Probe
+from fieldapp.engineering.plan import Plan
 from fieldapp.units import UNITS, Display
+from fieldapp.web.views.words import pass_name
 
 Chart = dict[str, Any]
 POINTS = 240
-MOST_TICKS = 48
+MOST_TICKS = 72
+# What a chart shows until the reader asks for all of it.
+NEAR_BACK_S, NEAR_AHEAD_S = 24 * HOUR_S, 14 * HOUR_S
 PROBE_DASHES: tuple[list[int], ...] = ([], [10, 4], [3, 4], [12, 4, 3, 4])
 
 
-def slab_charts(state: Assessment, display: Display) -> dict[str, Chart]:
-    times_s = _times_s(state)
+def slab_charts(advice: Advice, display: Display) -> dict[str, Chart]:
+    """The readings up to now, and then the forecast."""
+    state, plan = advice.state, advice.night.plan if advice.night else None
+    past_s = _times_s(state)
+    ahead = plan.stresses.times_s > state.at_s if plan else np.zeros(0, dtype=bool)
+    times_s = np.r_[past_s, plan.stresses.times_s[ahead]] if plan else past_s
     marks: list[dict[str, Any]] = [{"x": each.at_s, "label": "Break"} for each in state.history.breaks]
     marks += [{"x": each.at_s, "label": "Pull"} for each in state.history.pulls]
-    shared = time_axis(times_s, display) | {"marks": sorted(marks, key=lambda mark: mark["x"])}
-    probes = [
+    shared = time_axis(times_s, display) | {
+        "marks": sorted(marks, key=lambda mark: mark["x"]),
+        "now": state.at_s,
+        "near": [max(times_s[0], state.at_s - NEAR_BACK_S), min(times_s[-1], state.at_s + NEAR_AHEAD_S)],
+        "windows": _windows(plan) if plan else [],
+    }
+    temperatures = [
         series(
             probe.name,
-            _temps_f(probe, times_s),
+            np.r_[_temps_f(probe, past_s), np.full(ahead.sum(), np.nan)],
             "f",
             display,
             colour="muted" if probe.role == "air" else f"series-{index % 4 + 1}",
@@ -33,19 +47,61 @@ def slab_charts(state: Assessment, display: Display) -> dict[str, Chart]:
         )
         for index, probe in enumerate(state.cure.probes)
     ]
-    stresses = state.stresses(times_s)
+    past = state.stresses(past_s)
     # Strength already earned stands when readings stop, but tension is then unknown.
-    unknown = (times_s > (state.cure.last_reading_s or 0)) & state.cure.is_stale
-    expected, upper = (np.where(unknown, np.nan, psi) for psi in (stresses.expected_psi, stresses.upper_psi))
+    unknown = (past_s > (state.cure.last_reading_s or 0)) & state.cure.is_stale
+    lines_psi = [past.tensile_psi, *(np.where(unknown, np.nan, psi) for psi in _lines_psi(past)[1:])]
+    if plan:
+        temperatures.append(_forecast(plan, times_s, display))
+        lines_psi = [np.r_[a, b[ahead]] for a, b in zip(lines_psi, _lines_psi(plan.stresses), strict=True)]
+    return _both(shared, temperatures, lines_psi, display)
+
+
+def plan_charts(plan: Plan, display: Display) -> dict[str, Chart]:
+    """A night that is all forecast."""
+    times_s = plan.stresses.times_s
+    shared = time_axis(times_s, display) | {"marks": [], "windows": _windows(plan)}
+    return _both(shared, [_forecast(plan, times_s, display)], _lines_psi(plan.stresses), display)
+
+
+def _both(
+    shared: Chart, temperatures: list[dict[str, Any]], lines_psi: list[Floats], display: Display
+) -> dict[str, Chart]:
+    tensile, expected, upper = lines_psi
     strength = [
-        series("Splitting strength", stresses.tensile_psi, "psi", display, colour="series-1", fill=True),
+        series("Splitting strength", tensile, "psi", display, colour="series-1", fill=True),
         series("Expected tension", expected, "psi", display, colour="series-2", dash=[10, 4]),
         series("Upper bound", upper, "psi", display, colour="series-3", dash=[3, 4]),
     ]
     return {
-        "temperature": shared | {"series": probes} | value_axis("f", display),
+        "temperature": shared | {"series": temperatures} | value_axis("f", display),
         "strength": shared | {"series": strength} | value_axis("psi", display),
     }
+
+
+def _lines_psi(stresses: Stresses) -> list[Floats]:
+    return [stresses.tensile_psi, stresses.expected_psi, stresses.upper_psi]
+
+
+def _forecast(plan: Plan, times_s: Floats, display: Display) -> dict[str, Any]:
+    forecast = plan.forecast
+    central, low, high = (
+        series("Forecast", np.interp(times_s, forecast.times_s, temps_f, left=np.nan), "f", display)
+        for temps_f in (forecast.temps_f, forecast.low_f, forecast.high_f)
+    )
+    return central | {"colour": "series-1", "dash": [6, 5], "band": [low["values"], high["values"]]}
+
+
+def _windows(plan: Plan) -> list[dict[str, Any]]:
+    """From the earliest start to the latest finish. A pass with no deadline is as wide as it takes."""
+    return [
+        {
+            "from": each.earliest_s,
+            "to": (each.latest_s or each.earliest_s) + each.takes_s,
+            "label": pass_name(each, short=True),
+        }
+        for each in plan.passes
+    ]
 
 
 def series(label: str, us_values: Floats, unit: str, display: Display, **style: Any) -> dict[str, Any]:

@@ -1,9 +1,11 @@
-"""The forms that log a pull and a break."""
+"""The forms that log a pull, a break, blankets and the weather."""
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from fieldapp.engineering.jack import PSI_PER_GAUGE_UNIT
+from fieldapp.engineering.job import Weather, about
 from fieldapp.site.entries import BreakResult, PullReport
 from fieldapp.site.errors import InputError
 from fieldapp.site.records import JackRecord, SlabRecord
@@ -12,6 +14,11 @@ from fieldapp.web.forms import Field, Form
 
 Typed = Mapping[str, str] | None
 HIGHEST_GAUGE_PSI: float = PullReport.__dataclass_fields__["gauge_psi"].metadata["le"]
+
+
+@dataclass(frozen=True)
+class Blankets:
+    blankets: Literal["on", "off"] = field(metadata=about("Blankets"))
 
 
 def pull_form(
@@ -52,8 +59,21 @@ def break_form(display: Display, typed: Typed = None, **initial: Any) -> Form[Br
     return form
 
 
-def _when() -> Field:
-    return Field("at", "When it was made", "time", hint="By the site's clock. Empty means just now.")
+def blankets_form(display: Display, typed: Typed = None, **initial: Any) -> Form[Blankets]:
+    form = Form(Blankets, display, typed, initial=initial)
+    form.fields["blankets"].choices = {"on": "Went on", "off": "Came off"}
+    form.add(_when("When it was done"))
+    return form
+
+
+def weather_form(display: Display, typed: Typed = None, **initial: Any) -> Form[Weather]:
+    form = Form(Weather, display, typed, initial=initial)
+    form.fields["low_f"].required = True
+    return form
+
+
+def _when(label: str = "When it was made") -> Field:
+    return Field("at", label, "time", hint="By the site's clock. Empty means just now.")
 
 
 def _gauge_unit(form: Form[PullReport], jacks: list[JackRecord]) -> str | None:

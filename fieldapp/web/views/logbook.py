@@ -52,6 +52,12 @@ def _line(entry: Entry, display: Display, stands: bool) -> Line:
     if entry.kind == "break":
         strengths = ", ".join(display.quantity(psi, "psi") for psi in body["cylinders_psi"])
         return Line(entry, f"Break: {body['kind']}", strengths, stands=stands)
+    if entry.kind == "blankets":
+        return Line(entry, "Blankets on" if body["on"] else "Blankets off", "", stands=stands)
+    if entry.kind == "weather":
+        given = [(name, body[f"{name}_f"]) for name in ("low", "high")]
+        detail = ", ".join(f"{name} {display.quantity(f, 'f')}" for name, f in given if f is not None)
+        return Line(entry, "Weather", detail[:1].upper() + detail[1:], stands=stands)
     title = TITLES.get(entry.kind, entry.kind.replace("_", " ").capitalize())
     if body.get("strand"):
         title += f": strand {body['strand']}"

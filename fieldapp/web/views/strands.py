@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from fieldapp.engineering.advice import Advice
 from fieldapp.engineering.allowance import design_force_kips
-from fieldapp.engineering.assessment import Assessment
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import End
 from fieldapp.engineering.progress import LEAST_GAIN_KIPS
@@ -16,14 +16,16 @@ from fieldapp.web.views.words import Look
 class StrandRow:
     strand: Strand
     allowed_kips: float
-    due_ends: tuple[End, ...]
+    target_kips: float  # the pass's force, or else the allowed force
+    ends: tuple[End, ...]  # those that the target is for
+    is_advised: bool
     gauge_psi: float | None
-    elongations: list[Elongation]  # one for each due end: at the gauge target, or else the allowed force
+    elongations: list[Elongation]  # one for each of the ends: at the gauge target, or else the target force
     look: Look
 
     @property
     def range_in(self) -> tuple[float, float]:
-        """What the due ends must draw between them."""
+        """What the ends must draw between them."""
         *earlier, last = self.elongations
         if not earlier:
             return last.range_in
@@ -31,26 +33,43 @@ class StrandRow:
         return max(centre_in - last.tolerance_in, 0), centre_in + last.tolerance_in
 
 
-def strand_rows(state: Assessment, jack: Jack | None) -> list[StrandRow]:
-    """In pulling order. A jack whose calibration is out of date gives no target."""
+def strand_rows(advice: Advice, jack: Jack | None) -> list[StrandRow]:
+    """In pulling order. A jack whose calibration is out of date gives no target.
+
+    During a pass only its own anchors have targets, so that the table never shows two forces to jack to.
+    At other times the targets are for a crew that chooses to pull anyway.
+    """
+    state, instruction = advice.state, advice.instruction
     if jack and jack.expired(state.at_s, state.job.limits.calibration_days):
         jack = None
     finished_kips = design_force_kips(state.job) - LEAST_GAIN_KIPS
+    is_pass = instruction.action == "stress"
     rows = []
     for strand in sorted(state.strands, key=lambda each: each.order):
-        allowed_kips = state.allowances[strand.number - 1].force_kips
-        due = tuple(end for end, kips in strand.jacked_kips.items() if allowed_kips >= kips + LEAST_GAIN_KIPS)
-        gauge_psi, force_kips = (jack.target(allowed_kips) if jack and due else None) or (None, allowed_kips)
-        elongations = expected_elongations(state.job, strand, force_kips, due)
+        target_kips = allowed_kips = state.allowances[strand.number - 1].force_kips
+        if is_pass:
+            target_kips = min(instruction.force_kips, allowed_kips)
+            ends = tuple(end for number, end in instruction.anchors if number == strand.number)
+        else:
+            ends = tuple(
+                e for e, kips in strand.jacked_kips.items() if allowed_kips >= kips + LEAST_GAIN_KIPS
+            )
+        gauge_psi, force_kips = (jack.target(target_kips) if jack and ends else None) or (None, target_kips)
+        elongations = expected_elongations(state.job, strand, force_kips, ends)
+        is_advised = is_pass and bool(ends)
         if strand.hold or state.hold:
             look = Look("Held", "alarm", "stop")
-        elif due:
-            look = Look("Pull" if len(due) == len(strand.jacked_kips) else f"Pull end {due[0]}", "go", "jack")
+        elif is_advised:
+            look = Look(
+                "Pull" if len(ends) == len(strand.jacked_kips) else f"Pull end {ends[0]}", "go", "jack"
+            )
         elif strand.reached_kips > finished_kips:
             look = Look("Finished", "plain", "check")
         else:
             look = Look("Pulled", "info", "check") if strand.pulls else Look("Waiting", "plain", "clock")
-        rows.append(StrandRow(strand, allowed_kips, due, gauge_psi, elongations, look))
+        rows.append(
+            StrandRow(strand, allowed_kips, target_kips, ends, is_advised, gauge_psi, elongations, look)
+        )
     return rows
 
 

@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+from fieldapp.engineering.plan import Pass
+
 Tone = Literal["go", "info", "warning", "alarm", "plain"]
 
 
@@ -31,6 +33,11 @@ LEVELS = {
     "warning": Look("Warning", "warning", "alert"),
     "note": Look("Note", "plain", "info"),
 }
+MILESTONES = {
+    "break": "Break due",
+    "first_stressing": "Strong enough for a first pass",
+    "final_stressing": "Strong enough for final stressing",
+}
 VERDICTS = {
     "within": Look("Within tolerance", "go", "check"),
     "short": Look("Elongation too short", "alarm", "stop"),
@@ -43,3 +50,16 @@ VERDICTS = {
 def sentence(words: str) -> str:
     """With a capital and a full stop, and otherwise as it was."""
     return words[:1].upper() + words[1:] + ("" if words.endswith((".", "?", "!")) else ".")
+
+
+def pass_name(planned: Pass, *, short: bool = False) -> str:
+    if planned.stage == "final":
+        return "Final" if short else "Final stressing"
+    return f"Pass {planned.number}"
+
+
+def duration(seconds: float) -> str:
+    """In whole minutes, rounded down so that no countdown promises time that is not there."""
+    hours, minutes = divmod(int(seconds // 60), 60)
+    parts = [f"{count}\N{NO-BREAK SPACE}{unit}" for count, unit in ((hours, "h"), (minutes, "min")) if count]
+    return " ".join(parts) or "under a minute"

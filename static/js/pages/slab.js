@@ -17,5 +17,7 @@ if (jack) {
 }
 
 document.addEventListener("click", (event) => {
-  if (event.target.closest('a[href="#why"]')) document.getElementById("why").open = true;
+  const link = event.target.closest('a[href^="#"]');
+  const target = link && document.getElementById(link.hash.slice(1));
+  if (target instanceof HTMLDetailsElement) target.open = true;
 });
