@@ -103,7 +103,7 @@ SLABS = (
     DemoSlab("Slab 3", 8.5, short_strand=7),
     DemoSlab("Slab 4", 9.75, length_ft=300, probe_fails_h=17.5),
     DemoSlab("Slab 5", 10.5, is_visitors=True),
-    DemoSlab("Slab 6", 13, length_ft=600, spacing_in=24, wind=2.6),
+    DemoSlab("Slab 6", 12, length_ft=760, spacing_in=24, wind=3),
 )
 
 
