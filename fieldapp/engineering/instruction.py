@@ -7,7 +7,7 @@ from fieldapp.engineering.assessment import Assessment
 from fieldapp.engineering.breaks_due import WantedBreak, wanted_break
 from fieldapp.engineering.maturity import LONGEST_LEAD_S
 from fieldapp.engineering.night import Night, Relief
-from fieldapp.engineering.plan import Pass
+from fieldapp.engineering.plan import EXPECTED_GOAL, Pass
 from fieldapp.engineering.progress import MOST_EARLY_PASSES, Anchor, Progress, anchors_below
 from fieldapp.engineering.working import Text
 
@@ -32,12 +32,15 @@ def instruction_for(state: Assessment, progress: Progress, night: Night | None) 
         return Instruction("call_engineer", Text(_why_blocked(state)))
     if stress := _stress(state, progress, night):
         return stress
+    if state.at_s < (batched_s := state.job.pour.batched_s):
+        return Instruction("wait", Text("Wait. Batching is at {batched_s}.", batched_s=batched_s), batched_s)
     if state.cure.is_stale:
-        if state.cure.tracks or state.at_s > state.job.pour.batched_s + LONGEST_LEAD_S:
+        if state.cure.tracks or state.at_s > batched_s + LONGEST_LEAD_S:
             return Instruction("check_probes", Text("Check the probes: no readings are coming in."))
         return Instruction("wait", Text("Put the probes in: there is no reading from the slab yet."))
     wanted = wanted_break(state)
-    if wanted and wanted.is_due and wanted.purpose == "confirm":
+    # A break that can free a force comes before blankets, whose alarm stands beside it.
+    if wanted and wanted.is_due and wanted.purpose != "final":
         return _make_break(state, wanted, night)
     if night and night.relief and night.plan.outlook == "crack expected":
         return Instruction("cover", cover_text(night.relief, state.at_s), night.relief.cover_s)
@@ -118,6 +121,8 @@ def _wait(
         words = Text("The design force needs stronger concrete. Make another compressive break later.")
     elif progress.passes >= MOST_EARLY_PASSES:
         words = Text("The early passes are made. Wait for final stressing.")
+    elif night and night.plan.loads.max() > EXPECTED_GOAL:
+        words = Text("The night will be close, and no early pass would ease it. Wait for final stressing.")
     else:
         words = Text("No early pass is needed as things stand. Wait for final stressing.")
     return Instruction("wait", words)

@@ -11,6 +11,7 @@ from fieldapp.engineering.breaks_due import final_maturity, wanted_break
 from fieldapp.engineering.curves import curve_of
 from fieldapp.engineering.forecast import forecast_of
 from fieldapp.engineering.history import Cover, History
+from fieldapp.engineering.job import StrengthKind
 from fieldapp.engineering.plan import MARK_S, Plan, plan_night
 from fieldapp.engineering.progress import progress_of
 from fieldapp.engineering.projection import LEAST_STRENGTH_PSI, course_of
@@ -74,8 +75,9 @@ def plan_with(state: Assessment, covers: tuple[Cover, ...]) -> Plan | None:
 
 def _milestones(state: Assessment, plan: Plan) -> tuple[Milestone, ...]:
     strength, wanted = state.strength, wanted_break(state)
-    curve = curve_of(state.job.mix, "splitting")
-    first = curve.maturity_for(FLOOR_PSI["splitting"] / strength.scale) if curve and strength.scale else None
+    kind: StrengthKind = "splitting" if state.job.mix.splitting_psi else "compressive"
+    curve = curve_of(state.job.mix, kind)
+    first = curve.maturity_for(FLOOR_PSI[kind] / strength.scale) if curve and strength.scale else None
     maturities: dict[Event, float | None] = {
         "break": wanted.maturity if wanted and wanted.purpose != "final" else None,
         "first_stressing": first if first and first <= strength.held_at_maturity else None,
