@@ -103,9 +103,12 @@ def test_every_json_key_is_documented(site):
         "check": re.search(r"^fieldapp check (.*)", page("commands.md"), re.MULTILINE)[1].split(),
         "readings": [READINGS],
         "advise": [JOB, READINGS, "--at", "2026-06-10T00:00"],
+        "rehearse": [JOB, READINGS],
         "status": ["--data", site.store.path.parent],
     }
-    for name, given in arguments.items():
+    planned = [JOB, READINGS, "--at", "2026-06-09T12:30"]
+    assert all(answer("advise", *planned)[key] for key in ("passes", "milestones"))
+    for name, given in (*arguments.items(), ("advise", planned)):
         documented = quoted(section("commands.md", f"`fieldapp {name}`"))
         assert keys_in(answer(name, *given)) - documented == set(), name
 
