@@ -73,7 +73,7 @@ class Chart {
         ...(banded?.band ?? []).map(() => ({ stroke: "transparent", points: { show: false } })),
       ],
       hooks: {
-        drawClear: [(plot) => this.drawFuture(plot)],
+        drawAxes: [(plot) => this.drawFuture(plot)],
         draw: [(plot) => this.drawMarks(plot)],
         setCursor: [(plot) => this.showLegend(plot.cursor.idx)],
       },

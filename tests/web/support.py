@@ -2,6 +2,7 @@
 
 import csv
 import html
+import json
 import re
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -11,7 +12,7 @@ from fieldapp.engineering.history import History
 from fieldapp.engineering.jack import PSI_PER_GAUGE_UNIT, Jack
 from fieldapp.site import pours
 from fieldapp.site.adoption import add_job
-from fieldapp.site.entries import Settings
+from fieldapp.site.entries import BreakResult, Settings
 from fieldapp.site.jobfile import read_job_file
 from firmware_bridge.reading import Reading
 
@@ -49,6 +50,23 @@ def add_slab(site, *, name="Series III example", readings=True, confirmed=True):
     return add_job(site, "Inspector", replace(job_file, job=job, history=history))
 
 
+def add_twins(site, count):
+    """Slabs just like Series III, each on its own logger, so that all want a crew at once."""
+    job_file = read_job_file(SERIES3 / "job.toml")
+    (tested,) = job_file.history.breaks
+    ids = []
+    for number in range(1, count + 1):
+        job = replace(job_file.job, slab=replace(job_file.job.slab, name=f"Twin {number}"))
+        channel = f"logger {number}"
+        site.store.readings.add([replace(each, channel=channel) for each in series3_readings(site.now_s())])
+        ids.append(pours.save_slab(site, "Inspector", job))
+        pours.assign_channel(site, "Inspector", ids[-1], channel)
+        result = BreakResult(kind=tested.kind, cylinders_psi=tested.cylinders_psi)
+        pours.log_break(site, "Inspector", ids[-1], result, happened_s=tested.at_s)
+    pours.save_settings(site, "Inspector", Settings(time_zone="America/Chicago"))
+    return ids
+
+
 def add_jack(site, unit="psi", calibrated_s=None):
     """A ram of 5 in²: 1 kip for every 200 psi. Its marks are 100 psi, 10 bar or 1 MPa apart."""
     jack = Jack(
@@ -75,3 +93,7 @@ def hidden_inputs(client, url):
 def words_of(response):
     """The page without its markup."""
     return " ".join(html.unescape(re.sub("<[^>]*>", " ", response.text)).split())
+
+
+def chart(page, name):
+    return json.loads(re.search(f"id=\"chart-{name}\" data-json='(.*?)'", page.text)[1])

@@ -19,7 +19,7 @@ def test_an_empty_site_says_how_to_add_a_slab(client):
 def test_the_board_gives_each_slabs_sentence(client, slab_id):
     for url in ("/", "/live"):
         page = client.get(url)
-        assert "Strands may be jacked to 17.9 kips now." in words_of(page)
+        assert "Stress now to 17.9 kips; start by" in words_of(page)
         assert f'href="/slabs/{slab_id}"' in page.text
 
 

@@ -8,7 +8,7 @@ from fieldapp.web import create_app
 from fieldapp.web.layout import NAVIGATION
 from firmware_bridge import senml
 from firmware_bridge.mqtt import Publisher
-from tests.web.support import add_jack, add_slab, at, series3_readings
+from tests.web.support import add_jack, add_slab, add_twins, at, series3_readings
 
 expect = pytest.importorskip("playwright.sync_api").expect
 expect.set_options(timeout=30_000)
@@ -33,7 +33,7 @@ def test_from_an_mqtt_reading_to_a_logged_pull(site, intake, serve, open_page):
     slab_id = add_slab(site, readings=False, confirmed=False)
     add_jack(site)
     page = open_page(serve(create_app(site, intake=intake)))
-    page.get_by_role("link", name="Series III example").click()
+    page.locator("#slabs").get_by_role("link", name="Series III example").click()
     expect(page.locator("#sentence")).to_contain_text("Check the probes")
 
     page.get_by_role("link", name="Why?").click()
@@ -42,7 +42,7 @@ def test_from_an_mqtt_reading_to_a_logged_pull(site, intake, serve, open_page):
     publisher = Publisher(intake.mqtt_url)
     publisher.publish("senml/logger", senml.encode(series3_readings(at("00:00"))))
     publisher.close()
-    expect(page.locator("#sentence")).to_have_text("Make a splitting break now.")
+    expect(page.locator("#sentence")).to_contain_text("Make a splitting break now")
     expect(page.locator('[data-chart="temperature"] figcaption')).to_contain_text("°F")
     expect(page.locator("#working")).to_be_visible()
     expect(tested.get_by_label("Strength of each cylinder")).to_be_focused()
@@ -51,7 +51,7 @@ def test_from_an_mqtt_reading_to_a_logged_pull(site, intake, serve, open_page):
     tested.get_by_text("Made earlier?").click()
     tested.get_by_label("When it was made").fill("2026-06-09T21:30")
     tested.get_by_role("button", name="Log the break").click()
-    expect(page.locator("#sentence")).to_have_text("Strands may be jacked to 17.9 kips now.")
+    expect(page.locator("#sentence")).to_contain_text("Stress now to 17.9 kips")
 
     pull = page.locator("#pull")
     expect(pull).to_contain_text("3500 psi")
@@ -81,7 +81,7 @@ def test_a_failed_poll_withdraws_the_go_until_one_succeeds(site, slab_id, serve,
     page.route("**/live*", fail)
     page.clock.fast_forward(wait_ms)
     expect(page.get_by_role("alert")).to_contain_text("s old")
-    assert "17.9" not in page.locator("#advice, #strands, #pull").evaluate_all(
+    assert "17.9" not in page.locator("#advice, #plan, #strands, #pull").evaluate_all(
         "(all) => all.map((e) => e.innerText).join()"
     )
     page.unroute_all(behavior="ignoreErrors")
@@ -110,3 +110,53 @@ def test_a_phone_with_every_section(site, slab_id, serve, open_page):
     page.get_by_role("button", name="Night theme").click()
     page.reload()
     expect(page.locator("html")).to_have_attribute("data-theme", "day")
+
+
+def fits_a_phone(page):
+    return page.evaluate("document.documentElement.scrollWidth") == 390 and page.evaluate(SMALL_TARGETS) == []
+
+
+def test_the_slabs_charts_run_on_and_blankets_are_logged(site, slab_id, serve, open_page):
+    page = open_page(f"{serve(create_app(site))}/slabs/{slab_id}")
+    figure = page.locator('[data-chart="temperature"]')
+    expect(figure).to_contain_text("Planned pass")
+
+    def day_at_the_right_edge():
+        over = figure.locator(".u-over")
+        box = over.bounding_box()
+        over.hover(position={"x": box["width"] - 2, "y": 20})
+        expect(figure).not_to_contain_text("Latest")
+        return figure.locator("figcaption span").first.inner_text()
+
+    assert day_at_the_right_edge().startswith(("13:", "14:"))  # 14 h from midnight
+    page.get_by_role("button", name="All 36 h").click()
+    assert day_at_the_right_edge().startswith("Thu")
+
+    page.get_by_role("link", name="Blankets are off").click()
+    page.locator("#blankets").get_by_label("Your name").fill("Foreman")
+    page.get_by_role("button", name="Log the blankets").click()
+    expect(page.get_by_role("link", name="Blankets are on")).to_be_visible()
+
+
+def test_the_board_asks_for_more_crews(site, clock, serve, open_page):
+    add_twins(site, 8)  # six hours of work, all to start within about five
+    page = open_page(serve(create_app(site)), (390, 844))
+    expect(page.locator("#shortfall")).to_contain_text("2 crews would make them all")
+    assert fits_a_phone(page)
+    page.get_by_role("link", name="Change crews").click()
+    page.get_by_label("Stressing crews").select_option("2")
+    page.get_by_label("Your name").fill("Foreman")
+    page.get_by_role("button", name="Save the crews").click()
+    expect(page.locator("#queue")).to_contain_text("none late")
+    expect(page.locator("#shortfall")).to_have_count(0)
+
+
+def test_a_tap_on_a_placing_time_shows_its_night(site, serve, open_page):
+    page = open_page(f"{serve(create_app(site))}/plan", (390, 844))
+    page.get_by_label("Blankets on after").fill("8")
+    page.get_by_role("button", name="Compare times").click()
+    expect(page.locator("#times")).to_contain_text("Blankets after 8 h")
+    page.locator("#times tbody tr").nth(5).get_by_role("link").last.click()
+    expect(page.get_by_role("heading", name="Placed at 09:00, blankets after 8 h")).to_be_in_viewport()
+    expect(page.locator("#night .uplot")).to_have_count(2)
+    assert fits_a_phone(page)

@@ -1,10 +1,9 @@
-import json
 import re
 
 import pytest
 
 from fieldapp.store import StoreError
-from tests.web.support import add_jack, add_slab, at, hidden_inputs, series3_readings, use_si, words_of
+from tests.web.support import add_jack, add_slab, at, chart, hidden_inputs, series3_readings, use_si, words_of
 
 PULL = {"author": "Crew", "strand": "9", "end": "A", "force_kips": "17.5", "elongation_in": "11 5/8"}
 
@@ -18,15 +17,11 @@ def pulls(site, slab_id):
     return [entry.body for entry in site.slab(slab_id).of_kind("pull")]
 
 
-def chart(page, name):
-    return json.loads(re.search(f"id=\"chart-{name}\" data-json='(.*?)'", page.text)[1])
-
-
 def test_the_page_and_its_poll_give_the_advice(site, client, slab_id):
     add_jack(site)
     for url in (f"/slabs/{slab_id}", f"/slabs/{slab_id}/live"):
         words = words_of(client.get(url))
-        assert "Strands may be jacked to 17.9 kips now." in words
+        assert "Stress now to 17.9 kips; start by" in words
         assert "Set by cracking at the anchor (Eq. 1)." in words
         # 17.9 kips on 5 in² is 3580 psi, and the mark below that is 3500.
         assert words.count("17.9 kips 3500 psi") == 18
@@ -112,16 +107,16 @@ def test_a_gauge_is_read_in_its_own_unit_on_an_si_site(site, client, slab_id):
     (pull,) = pulls(site, slab_id)
     assert pull["force_kips"] == pytest.approx(240 * 14.5038 * 5 / 1000, rel=1e-4)
     assert pull["elongation_in"] == 10
-    assert re.search(r"jacked to 79\.\d kN", words_of(page))
+    assert re.search(r"Allowed force 79\.\d kN", words_of(page))
     assert chart(page, "temperature")["series"][0]["values"][0] == pytest.approx(23.889)  # 75 °F
 
 
 def test_a_break_releases_the_slab(site, client):
     slab_id = add_slab(site, confirmed=False)
-    assert "Make a splitting break now." in client.get(f"/slabs/{slab_id}").text
+    assert "Make a splitting break now:" in client.get(f"/slabs/{slab_id}").text
     typed = {"author": "Inspector", "kind": "splitting", "at": "2026-06-09T21:30"}
     assert post(client, slab_id, "breaks", **typed, cylinders_psi="5200").status_code == 422
-    assert "jacked to 17.9 kips" in post(client, slab_id, "breaks", **typed, cylinders_psi="52, 54").text
+    assert "Stress now to 17.9 kips" in post(client, slab_id, "breaks", **typed, cylinders_psi="52, 54").text
 
 
 def test_a_post_needs_its_token(site, client, slab_id):
@@ -159,6 +154,10 @@ def test_charts_show_gaps_and_marks_in_the_sites_zone(site, client):
     )
     drawn = chart(client.get(f"/slabs/{slab_id}"), "temperature")
     missing = [x for x, value in zip(drawn["x"], drawn["series"][0]["values"], strict=True) if value is None]
-    assert missing == [x for x in drawn["x"] if at("15:00") < x < at("17:00")] != []
+    assert (
+        [x for x in missing if x <= drawn["now"]]
+        == [x for x in drawn["x"] if at("15:00") < x < at("17:00")]
+        != []
+    )
     assert drawn["marks"] == [{"x": at("21:30"), "label": "Break"}]
     assert drawn["ticks"][0][:2] == [at("12:00"), "12:00"]

@@ -7,6 +7,7 @@ from typing import Any
 
 from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.engineering.job import Job, Mix, Pour, Slab, Weather, about
+from fieldapp.engineering.night import CLOSE_CALL
 from fieldapp.engineering.plan import Pass, Plan
 from fieldapp.engineering.what_if import what_if
 from fieldapp.site.errors import InputError
@@ -56,10 +57,11 @@ class Option:
         return [each for each in self.plan.passes if each.stage == "early"]
 
     @property
-    def rank(self) -> tuple[int, int, float]:
+    def rank(self) -> tuple[int, bool, int, float]:
         """Safety first, then fewer call-outs. Where it cracks anyway, only the peak counts."""
         cracks = self.plan.outlook == "crack expected"
-        return BEST_FIRST.index(self.plan.outlook), 0 if cracks else len(self.early), self.peak
+        passes = 0 if cracks else len(self.early)
+        return BEST_FIRST.index(self.plan.outlook), self.peak > CLOSE_CALL, passes, self.peak
 
 
 def trial_form(
@@ -105,7 +107,7 @@ def options_for(trial: Trial, base: Job, mixes: Mapping[str, Mix], display: Disp
 def best_of(options: list[Option]) -> list[Option]:
     """The few with the best outlook and the fewest passes, lowest peak first. None that would crack."""
     ranked = sorted(options, key=lambda each: each.rank)
-    equals = [each for each in ranked if each.rank[:2] == ranked[0].rank[:2]]
+    equals = [each for each in ranked if each.rank[:-1] == ranked[0].rank[:-1]]
     return [each for each in equals[:MOST_BEST] if each.plan.outlook != "crack expected"]
 
 
