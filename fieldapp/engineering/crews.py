@@ -71,8 +71,8 @@ def _schedule(passes: Mapping[str, Sequence[Pass]], crews: int, now_s: float, ea
         idle_s = min(roster[-1].end_s + MOVE_S if roster else now_s for roster in rosters)
         cutoff_s = max(idle_s, min(ready_s.values())) if eager else math.inf
         *_, slab = min(
-            (not planned[0].is_begun, _deadline_s(planned[0]), ready_s[slab], slab)
-            for slab, planned in waiting.items()
+            (not planned[0].is_begun, _deadline_s(planned[0]), ready_s[slab], place, slab)
+            for place, (slab, planned) in enumerate(waiting.items())
             if ready_s[slab] <= cutoff_s
         )
         planned = waiting[slab].pop(0)

@@ -8,6 +8,7 @@ from fieldapp.engineering.assessment import Assessment
 from fieldapp.engineering.curing import STALE_AFTER_S, gap_treatment
 from fieldapp.engineering.curves import curve_of, curve_warnings
 from fieldapp.engineering.history import IN_THE_SLAB
+from fieldapp.engineering.maturity import LONGEST_LEAD_S
 from fieldapp.engineering.strength import FLAG_BELOW, FLOOR_PSI, SET_ASIDE_BELOW, JudgedBreak
 from fieldapp.engineering.working import Reason, Text
 
@@ -59,7 +60,10 @@ def _limits(state: Assessment) -> Iterator[Reason]:
 def _probes(state: Assessment) -> Iterator[Reason]:
     cure = state.cure
     if cure.last_reading_s is None:
-        yield Reason("stale", "alarm", Text("There is no reading from the slab yet."))
+        is_overdue = state.at_s > state.job.pour.batched_s + LONGEST_LEAD_S
+        yield Reason(
+            "stale", "alarm" if is_overdue else "note", Text("There is no reading from the slab yet.")
+        )
         return
     if cure.is_stale:
         text = Text(

@@ -120,17 +120,25 @@ def log_break(
 
 
 def log_blankets(
-    site: Site, author: str, slab_id: str, on: bool, *, happened_s: float | None = None
+    site: Site,
+    author: str,
+    slab_id: str,
+    on: bool,
+    *,
+    happened_s: float | None = None,
+    entry_id: str | None = None,
 ) -> Entry:
     check_after_batching(site.slab(slab_id), happened_s)
-    return site.log("blankets", slab_id, author, {"on": on}, happened_s=happened_s)
+    return site.log("blankets", slab_id, author, {"on": on}, happened_s=happened_s, entry_id=entry_id)
 
 
-def log_weather(site: Site, author: str, slab_id: str, weather: Weather) -> Entry:
+def log_weather(
+    site: Site, author: str, slab_id: str, weather: Weather, *, entry_id: str | None = None
+) -> Entry:
     """It takes the place of the slab's earlier low and high."""
     if weather.low_f is None:
         raise InputError.at("low_f", "give tonight's low")
-    return site.log("weather", site.slab(slab_id).id, author, asdict(weather))
+    return site.log("weather", site.slab(slab_id).id, author, asdict(weather), entry_id=entry_id)
 
 
 def decide(

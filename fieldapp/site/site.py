@@ -6,8 +6,10 @@ import uuid
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from fieldapp.engineering.advice import Advice, advise
+from fieldapp.engineering.advice import Advice, advice_from
+from fieldapp.engineering.assessment import assess
 from fieldapp.engineering.jack import Jack
+from fieldapp.engineering.night import Night, night_of, plan_time_s
 from fieldapp.site.entries import SITE_SUBJECT, Settings, frozen
 from fieldapp.site.errors import InputError, NotFoundError
 from fieldapp.site.probes import Evidence, evidence_for
@@ -32,6 +34,7 @@ class Site:
         self.store = Store(data_dir, create=create)
         self.clock = clock
         self._slabs: dict[str, SlabRecord] = {}
+        self._nights: dict[str, tuple[object, Night | None]] = {}
 
     def now_s(self) -> float:
         """In whole milliseconds, as the record keeps it."""
@@ -82,7 +85,16 @@ class Site:
     def advice(self, slab_id: str, at_s: float | None = None) -> Advice:
         at_s = self.now_s() if at_s is None else at_s
         record = self.slab(slab_id)
-        return advise(record.job, self.evidence(record, at_s).probes(), record.history, at_s)
+        probes = self.evidence(record, at_s).probes()
+        state = assess(record.job, probes, record.history, at_s)
+        # The same as `advise`, but a night is planned once: until the next mark, entry or late reading.
+        plan_s = plan_time_s(record.history, at_s)
+        basis = (record, plan_s, [int((probe.times_s <= plan_s).sum()) for probe in probes])
+        kept = self._nights.get(slab_id)
+        if kept is None or kept[0] != basis:
+            then = state if plan_s == at_s else assess(record.job, probes, record.history, plan_s)
+            self._nights[slab_id] = kept = basis, night_of(then)
+        return advice_from(state, kept[1])
 
     def log(
         self,

@@ -78,8 +78,10 @@ def blankets(slab_id: str) -> ResponseReturnValue:
     form = blankets_form(current_display(), request.form)
     with form.refusals():
         on = form.parse().blankets == "on"
-        entry = log_blankets(current_site(), current_author(), slab_id, on, happened_s=form.read("at"))
-        return _saved(form, entry, slab_id, {})
+        entry = log_blankets(
+            current_site(), current_author(), slab_id, on, happened_s=form.read("at"), entry_id=form.entry_id
+        )
+        return _saved(form, entry, slab_id, {"on": on})
     return _page(slab_id, blankets_form=form), form.status
 
 
@@ -89,7 +91,9 @@ def weather(slab_id: str) -> ResponseReturnValue:
         return redirect(url_for(".page", slab_id=slab_id))
     form = weather_form(current_display(), request.form)
     with form.refusals():
-        return _saved(form, log_weather(current_site(), current_author(), slab_id, form.parse()), slab_id, {})
+        told = form.parse()
+        entry = log_weather(current_site(), current_author(), slab_id, told, entry_id=form.entry_id)
+        return _saved(form, entry, slab_id, asdict(told))
     return _page(slab_id, weather_form=form), form.status
 
 
