@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from fieldapp.engineering.history import Probe
-from fieldapp.engineering.reasons import reasons
+from fieldapp.engineering.reasons import gravest_first, reasons
 from tests.support.jobs import GOOD_BREAK, a_job, a_mix, a_probe, hour, series3_probe, state_at, table
 
 SERIES3 = [row for row in table("report/table_5_1_strengths.csv") if row["series"] == "III"]
@@ -104,5 +104,5 @@ def test_a_failed_probe_keeps_its_drop_and_cools_with_the_others():
 def test_stale_advice_raises_an_alarm_and_keeps_the_force_already_earned():
     last, fresh, stale = (state_at(h, probes=[a_probe(end_h=9)], breaks=[GOOD_BREAK]) for h in (9, 9.5, 9.51))
     assert not fresh.cure.is_stale
-    assert (reasons(stale)[0].code, reasons(stale)[0].level) == ("stale", "alarm")
+    assert (gravest_first(reasons(stale))[0].code, reasons(stale)[0].level) == ("stale", "alarm")
     assert stale.allowed.force_kips == last.allowed.force_kips > 0
