@@ -16,6 +16,7 @@ class Reading:
     arrived_s: float
     device_s: float | None = None
     fault: str | None = None
+    battery: str | None = None  # for people, such as "3.61 V" or "low"
 
     @property
     def time_s(self) -> float:

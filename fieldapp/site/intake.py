@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from fieldapp.site.readings import FLOOD, take_in
 from fieldapp.site.site import Site
 from firmware_bridge.errors import BridgeError
 from firmware_bridge.mqtt import MqttSource
@@ -60,7 +61,8 @@ class Intake:
             self.broker.stop()
 
     def store(self, readings: Sequence[Reading]) -> None:
-        self._site.store.readings.add(readings)
+        if take_in(self._site, readings).refused:
+            self.reject("New channels", FLOOD)
 
     def reject(self, source: str, reason: str) -> None:
         self.rejected[source] += 1

@@ -14,6 +14,7 @@ from fieldapp.site.entries import SITE_SUBJECT, Settings, frozen
 from fieldapp.site.errors import InputError, NotFoundError
 from fieldapp.site.probes import Evidence, evidence_for
 from fieldapp.site.records import JackRecord, SlabRecord, standing
+from fieldapp.site.uptime import boot_id, uptime_s
 from fieldapp.store import Entry, Store
 from fieldapp.units import Display
 
@@ -33,6 +34,9 @@ class Site:
     ) -> None:
         self.store = Store(data_dir, create=create)
         self.clock = clock
+        # Only the real clock can be checked; the demo's runs fast on purpose.
+        self.steady_clock: Callable[[], float] | None = uptime_s if clock is time.time else None
+        self.boot_id = boot_id()
         self._slabs: dict[str, SlabRecord] = {}
         self._nights: dict[str, tuple[object, Night | None]] = {}
 

@@ -69,6 +69,11 @@ class Readings:
         rows = self._connections.fetch("SELECT last_batch FROM tablets WHERE id = ?", [self._tablet_id])
         return int(rows[0][0])
 
+    def unknown(self, names: set[str]) -> set[str]:
+        """Those that this tablet has no channel for."""
+        sql = "SELECT 1 FROM channels WHERE tablet = ? AND name = ?"
+        return {n for n in names if not self._connections.fetch(sql, [self._tablet_id, intake.storable(n)])}
+
     def channels(self) -> list[ChannelInfo]:
         rows = self._connections.fetch(
             "SELECT name, tablet, count, last_ms, last_c, last_fault, last_arrived_ms, last_batch "
