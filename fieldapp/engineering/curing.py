@@ -1,11 +1,12 @@
 """A slab's probes taken together: the least mature governs strength, the largest drop stress."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fieldapp.engineering.arrays import HOUR_S, Floats, floats
+from fieldapp.engineering.health import Suspect, screen
 from fieldapp.engineering.history import IN_THE_SLAB, Probe, Role
 from fieldapp.engineering.job import Job, Mix, Pour
 from fieldapp.engineering.maturity import (
@@ -57,7 +58,9 @@ class Track:
 class Cure:
     job: Job
     at_s: float
-    probes: tuple[Probe, ...]  # all of them, tidied and cut at `at_s`
+    raw: tuple[Probe, ...]  # all of them, tidied and cut at `at_s`
+    probes: tuple[Probe, ...]  # the same, without their suspect readings
+    suspects: tuple[Suspect, ...]
     tracks: tuple[Track, ...]
 
     def reading(self, *roles: Role) -> list[Probe]:
@@ -137,7 +140,8 @@ class Cure:
 
 def cure_of(job: Job, probes: Sequence[Probe], at_s: float) -> Cure:
     """What the readings up to `at_s` say. Later ones are never looked at."""
-    known = tuple(_tidy(probe, job.pour.batched_s, at_s) for probe in probes)
+    raw = tuple(_tidy(probe, job.pour.batched_s, at_s) for probe in probes)
+    known, suspects = screen(raw, job.pour.batched_s)
     in_slab = [probe for probe in known if probe.role in IN_THE_SLAB and probe.times_s.size]
     tracks = []
     for probe, (times_s, temps_f, maturity) in zip(
@@ -147,7 +151,7 @@ def cure_of(job: Job, probes: Sequence[Probe], at_s: float) -> Cure:
         tracks.append(
             Track(probe, times_s, temps_f, maturity, set_s, peaks_since_set(times_s, temps_f, set_s))
         )
-    return Cure(job, at_s, known, tuple(tracks))
+    return Cure(job, at_s, raw, known, suspects, tuple(tracks))
 
 
 def set_thresholds(mix: Mix) -> list[tuple[Rate, float]]:
@@ -171,7 +175,7 @@ def _tidy(probe: Probe, batched_s: float, at_s: float) -> Probe:
         order = np.lexsort((temps_f, times_s))
         times_s, first = np.unique(times_s[order], return_index=True)
         temps_f = temps_f[order][first]
-    return Probe(probe.name, times_s, temps_f, probe.role)
+    return replace(probe, times_s=times_s, temps_f=temps_f)
 
 
 def _gaps(probe: Probe, pour: Pour) -> list[Gap]:
@@ -191,6 +195,23 @@ def gap_treatment(gap: Gap) -> str:
     return "it is interpolated" if gap.end_s - gap.start_s <= SHORT_GAP_S else "it counts at its colder end"
 
 
+def _low(probe: Probe, pour: Pour, rate: Rate) -> Floats:
+    maturity = cumulative_maturity(probe.times_s, probe.temps_f, rate)
+    maturity += lead_maturity(probe.times_s[0] - pour.batched_s, probe.temps_f[0], pour.ticket_f, rate)
+    if not probe.skips_s:
+        return maturity
+    # A step that leaps a jump of the clock was that much shorter. A device with a true clock of its
+    # own has readings inside the jump, and loses nothing.
+    ends_s = np.concatenate([[pour.batched_s], probe.times_s])
+    steps_s, skipped_s = np.diff(ends_s), np.zeros(len(maturity))
+    for from_s, to_s in probe.skips_s:
+        middle_s = (from_s + to_s) / 2
+        leaps = (ends_s[:-1] <= middle_s) & (ends_s[1:] > middle_s) & (steps_s >= (to_s - from_s) / 2)
+        skipped_s += (to_s - from_s) * leaps
+    real = np.maximum(1 - skipped_s / np.maximum(steps_s, 1e-9), 0)
+    return floats(np.cumsum(np.diff(maturity, prepend=0) * real))
+
+
 def _high(probe: Probe, pour: Pour, rate: Rate) -> Floats:
     lead = lead_maturity(probe.times_s[0] - pour.batched_s, probe.temps_f[0], pour.ticket_f, rate, "high")
     return lead + cumulative_maturity(probe.times_s, probe.temps_f, rate, "high")
@@ -198,11 +219,7 @@ def _high(probe: Probe, pour: Pour, rate: Rate) -> Floats:
 
 def _earned(probes: Sequence[Probe], pour: Pour, rate: Rate) -> list[tuple[Floats, Floats, Floats]]:
     """Each probe's times, temperatures and maturity, carried on to the newest reading of any."""
-    own = [
-        lead_maturity(p.times_s[0] - pour.batched_s, p.temps_f[0], pour.ticket_f, rate)
-        + cumulative_maturity(p.times_s, p.temps_f, rate)
-        for p in probes
-    ]
+    own = [_low(probe, pour, rate) for probe in probes]
     earned = []
     for probe, maturity in zip(probes, own, strict=True):
         later = [(p, m) for p, m in zip(probes, own, strict=True) if p.times_s[-1] > probe.times_s[-1]]

@@ -58,12 +58,11 @@ def forecast_of(cure: Cure, history: History) -> Forecast | None:
     if cure.at_s - last_s > LONGEST_SILENCE_S:
         return None
     fitted_s = cure.at_s // STEP_S * STEP_S
-    if fitted_s >= probe.times_s[0]:
-        kept = _forecast(
-            cure, _until(probe, fitted_s), air and _until(air, fitted_s), notes[-1], history.covers
-        )
+    then = _until(probe, fitted_s)
+    if then.times_s.size and last_s - then.times_s[-1] <= 2 * STEP_S:
+        kept = _forecast(cure, then, air and _until(air, fitted_s), notes[-1], history.covers)
         miss_f = last_f - float(np.interp(last_s, kept.times_s, kept.temps_f))
-        if abs(miss_f) <= KEPT_WITHIN_F and last_s - kept.times_s[0] <= 2 * STEP_S:
+        if abs(miss_f) <= KEPT_WITHIN_F:
             times_s = np.concatenate([[last_s], kept.times_s[kept.times_s > last_s]])
             shift_f = miss_f * np.exp((last_s - times_s) / HOUR_S)
             curves = (

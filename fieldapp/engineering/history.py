@@ -12,12 +12,13 @@ IN_THE_SLAB: tuple[Role, ...] = ("slab", "top", "bottom")
 
 @dataclass(frozen=True, eq=False)
 class Probe:
-    """Good readings only, in any order, from when the probe went into the concrete."""
+    """Readings with no fault code, in any order, from when the probe went into the concrete."""
 
     name: str
     times_s: Floats
     temps_f: Floats
     role: Role = "slab"
+    skips_s: tuple[tuple[float, float], ...] = ()  # spans that the tablet's clock jumped over
 
 
 @dataclass(frozen=True)

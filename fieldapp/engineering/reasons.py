@@ -7,6 +7,7 @@ from fieldapp.engineering.allowance import LIMIT_NAMES, design_force_kips, untes
 from fieldapp.engineering.assessment import Assessment
 from fieldapp.engineering.curing import STALE_AFTER_S, gap_treatment
 from fieldapp.engineering.curves import curve_of, curve_warnings
+from fieldapp.engineering.health import FAULT_WORDS
 from fieldapp.engineering.history import IN_THE_SLAB
 from fieldapp.engineering.maturity import LONGEST_LEAD_S
 from fieldapp.engineering.strength import FLAG_BELOW, FLOOR_PSI, SET_ASIDE_BELOW, JudgedBreak
@@ -20,6 +21,7 @@ def reasons(state: Assessment) -> list[Reason]:
     return [
         *_limits(state),
         *_probes(state),
+        *_suspects(state),
         *_breaks(state),
         *_holds(state),
         *_curling(state),
@@ -89,6 +91,28 @@ def _probes(state: Assessment) -> Iterator[Reason]:
             treatment=gap_treatment(gap),
         )
         yield Reason("gap", "warning" if gap.is_long or gap.is_lead else "note", text)
+
+
+def _suspects(state: Assessment) -> Iterator[Reason]:
+    """One line for each fault of each probe, however often it came."""
+    cure = state.cure
+    last_s = {probe.name: probe.times_s[-1] for probe in cure.raw if probe.times_s.size}
+    for name, fault in dict.fromkeys((each.probe, each.fault) for each in cure.suspects):
+        runs = [each for each in cure.suspects if (each.probe, each.fault) == (name, fault)]
+        count = sum(each.count for each in runs)
+        left_out = " {count} left out, from {start_s}." if count else ""
+        text = Text(
+            "Probe {probe}: {fault}." + left_out,
+            probe=name,
+            fault=FAULT_WORDS[fault],
+            count="1 reading is" if count == 1 else f"{count} readings are",
+            start_s=min(each.start_s for each in runs),
+        )
+        lasts = fault != "spike" and any(each.end_s == last_s[name] for each in runs)
+        yield Reason(f"probe_{fault}", "warning" if lasts else "note", text)
+    for from_s, to_s in sorted({skip for probe in cure.raw for skip in probe.skips_s}):
+        words = "The tablet's clock jumped from {from_s} to {to_s}. That time earns no maturity."
+        yield Reason("clock_jump", "warning", Text(words, from_s=from_s, to_s=to_s))
 
 
 def _breaks(state: Assessment) -> Iterator[Reason]:

@@ -14,7 +14,7 @@ def note_any_jump(site: Site) -> None:
     now_s = site.now_s()
     offset_s = now_s - site.steady_clock()
     # Kept in the file, so that it is rolled back with the entry, and outlives a restart of the app.
-    boot, _, last = (site.store.meta("clock_offset") or "").partition(" ")
+    boot, _, last = (site.store.meta("clock_offset") or "").rpartition(" ")
     if boot == site.boot_id and abs(offset_s - float(last)) < LEAST_JUMP_S:
         return
     if boot == site.boot_id:

@@ -9,7 +9,7 @@ import numpy as np
 from fieldapp.engineering.history import Probe
 from fieldapp.site.entries import Assignment
 from fieldapp.site.records import SlabRecord
-from fieldapp.store import Series, Store
+from fieldapp.store import Entry, Series, Store
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +18,7 @@ class Evidence:
 
     batches: Mapping[str, int]
     series: tuple[tuple[Assignment, Series], ...]
+    jumps: tuple[Entry, ...]  # forward jumps of a tablet's clock
 
     def probes(self) -> list[Probe]:
         probes = []
@@ -25,7 +26,9 @@ class Evidence:
             parts = [(assignment, series) for assignment, series in self.series if assignment.probe == name]
             times_s = np.concatenate([series.times_s for _, series in parts])
             temps_c = np.concatenate([series.temps_c for _, series in parts])
-            probes.append(Probe(name, times_s, temps_c * 1.8 + 32, parts[-1][0].role))
+            tablets = {assignment.tablet for assignment, _ in parts}
+            skips_s = tuple((e.body["from_s"], e.body["to_s"]) for e in self.jumps if e.tablet in tablets)
+            probes.append(Probe(name, times_s, temps_c * 1.8 + 32, parts[-1][0].role, skips_s))
         return probes
 
     def sha256(self) -> str:
@@ -38,7 +41,14 @@ class Evidence:
         return digest.hexdigest()
 
 
-def evidence_for(store: Store, record: SlabRecord, at_s: float, batches: Mapping[str, int]) -> Evidence:
+def evidence_for(
+    store: Store,
+    record: SlabRecord,
+    at_s: float,
+    batches: Mapping[str, int],
+    heads: Mapping[str, int] | None = None,
+) -> Evidence:
+    """With `heads`, by the log as it stood when each tablet's chain was that long."""
     excluded = record.excluded(at_s)
     series = tuple(
         (
@@ -55,4 +65,11 @@ def evidence_for(store: Store, record: SlabRecord, at_s: float, batches: Mapping
         for _, assignment in record.assignments
         if assignment.probe not in excluded
     )
-    return Evidence(batches, series)
+    jumps = tuple(
+        entry
+        for entry in store.log.entries(kinds=["clock"])
+        if max(entry.body["from_s"], record.job.pour.batched_s) < entry.body["to_s"]
+        and entry.body["from_s"] < at_s
+        and (heads is None or entry.seq <= heads.get(entry.tablet, 0))
+    )
+    return Evidence(batches, series, jumps)

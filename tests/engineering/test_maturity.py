@@ -104,5 +104,8 @@ def test_a_failed_probe_keeps_its_drop_and_cools_with_the_others():
 def test_stale_advice_raises_an_alarm_and_keeps_the_force_already_earned():
     last, fresh, stale = (state_at(h, probes=[a_probe(end_h=9)], breaks=[GOOD_BREAK]) for h in (9, 9.5, 9.51))
     assert not fresh.cure.is_stale
-    assert (gravest_first(reasons(stale))[0].code, reasons(stale)[0].level) == ("stale", "alarm")
+    assert (gravest_first(reasons(stale))[0].code, gravest_first(reasons(stale))[0].level) == (
+        "stale",
+        "alarm",
+    )
     assert stale.allowed.force_kips == last.allowed.force_kips > 0
