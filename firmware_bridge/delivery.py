@@ -11,10 +11,15 @@ from firmware_bridge.sink import Sink, SourceStatus
 
 _log = logging.getLogger(__name__)
 _LARGEST_BATCH = 2000
+MOST_WAITING = 100_000  # readings and problems: some tens of megabytes
 _FIRST_RETRY_S = 0.05
 _LONGEST_RETRY_S = 2.0
 
 _Acknowledge = Callable[[], None]
+
+
+def _size(decoded: Decoded) -> int:
+    return max(len(decoded.readings) + len(decoded.problems), 1)
 
 
 class Delivery:
@@ -27,9 +32,17 @@ class Delivery:
         self._stopping = threading.Event()
         self._thread: threading.Thread | None = None
         self._failure: str | None = None
+        self._counting = threading.Lock()
+        self._waiting = 0
+        self._dropped = 0
+
+    @property
+    def full(self) -> bool:
+        return self._waiting >= MOST_WAITING
 
     def start(self) -> None:
         self._queue = queue.SimpleQueue()
+        self._waiting = 0
         self._stopping.clear()
         self._thread = threading.Thread(target=self._run, name=f"store {self._source}", daemon=True)
         self._thread.start()
@@ -43,25 +56,40 @@ class Delivery:
             self._thread = None
 
     def put(self, decoded: Decoded, acknowledge: _Acknowledge | None = None) -> None:
+        """While `full`, a link that acknowledges must pause. What any other link brings is dropped."""
+        with self._counting:
+            if self.full and acknowledge is None:
+                self._dropped += len(decoded.readings)
+                return
+            self._waiting += _size(decoded)
         self._queue.put((decoded, acknowledge))
 
     def status(self, link: SourceStatus) -> SourceStatus:
         """Add any trouble with storing to the link's own status."""
         if failure := self._failure:
-            return SourceStatus(link.connected, f"{link.detail} Readings are waiting to be saved: {failure}")
+            detail = f"{link.detail} Readings are waiting to be saved: {failure}"
+            lost = f" ({self._dropped} more found no room, and are lost)" if self._dropped else ""
+            return SourceStatus(link.connected, detail + lost)
         return link
 
     def _run(self) -> None:
         running = True
         while running:
             waiting = [self._queue.get()]
-            while len(waiting) < _LARGEST_BATCH and not self._queue.empty():
-                waiting.append(self._queue.get())
+            size = _size(waiting[0][0]) if waiting[0] else 0
+            while size < _LARGEST_BATCH and not self._queue.empty():
+                waiting.append(item := self._queue.get())
+                size += _size(item[0]) if item else 0
             batch = [item for item in waiting if item is not None]
             running = len(batch) == len(waiting)
             readings = [reading for decoded, _ in batch for reading in decoded.readings]
             if readings and not self._store(readings):
                 return
+            with self._counting:
+                self._waiting -= size
+                dropped, self._dropped = self._dropped, 0
+            if dropped:
+                self._reject(f"{dropped} readings were lost while saving was held up. Check the disk.")
             for decoded, acknowledge in batch:
                 for problem in decoded.problems:
                     self._reject(problem)

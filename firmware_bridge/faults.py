@@ -8,6 +8,8 @@ import math
 from firmware_bridge.reading import Reading
 
 NO_MEASUREMENT = "no measurement"
+IN_A_BACKLOG = "arrived in a backlog, without a time"
+EARLIEST_CLOCK_S = 978_307_200  # 2001: a clock that was never set counts from 1970 or 2000
 ABSOLUTE_ZERO_C = -273.15
 HOTTEST_THERMOCOUPLE_C = 1820.0  # the top of type B's table
 
@@ -50,7 +52,8 @@ def checked_reading(
     arrived_s: float,
     device_s: float | None = None,
     fault: str | None = None,
+    battery: str | None = None,
 ) -> Reading:
     """Make a reading in Celsius, flagged with `fault` or else with what its value shows."""
     temp_c = to_celsius(value, unit) if math.isfinite(value) else None
-    return Reading(channel, temp_c, arrived_s, device_s, fault or fault_of(value, unit))
+    return Reading(channel, temp_c, arrived_s, device_s, fault or fault_of(value, unit), battery)

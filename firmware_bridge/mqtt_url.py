@@ -1,5 +1,6 @@
-"""Broker addresses: `mqtt://user:password@host:port` and `mqtts://`."""
+"""Broker addresses: `mqtt://user:password@host:port` and `mqtts://host?ca=FILE`."""
 
+import ssl
 from dataclasses import dataclass, field
 from urllib.parse import unquote, urlsplit
 
@@ -15,6 +16,7 @@ class BrokerAddress:
     port: int
     user: str | None = None
     password: str | None = field(default=None, repr=False)
+    ca_file: str | None = None
 
     def __str__(self) -> str:
         """The address without its credentials, fit to show and to store."""
@@ -33,15 +35,29 @@ def parse_url(url: str) -> BrokerAddress:
         raise _bad_url("does not start with mqtt:// or mqtts://")
     if not parts.hostname or port == 0:
         raise _bad_url("lacks a host or a usable port")
-    if parts.path.strip("/") or parts.query or parts.fragment:
-        raise _bad_url("has something after the host and port")
+    option, _, ca_file = parts.query.partition("=")
+    if parts.path.strip("/") or parts.fragment or (parts.query and (option != "ca" or not ca_file)):
+        raise _bad_url("has something other than ?ca=FILE after the host and port")
+    if ca_file and parts.scheme != "mqtts":
+        raise _bad_url("names a CA file but does not start with mqtts://")
     return BrokerAddress(
         parts.scheme,
         parts.hostname,
         port or _DEFAULT_PORTS[parts.scheme],
         unquote(parts.username) if parts.username else None,
         unquote(parts.password) if parts.password else None,
+        _checked_ca_file(unquote(ca_file)) if ca_file else None,
     )
+
+
+def _checked_ca_file(path: str) -> str:
+    try:
+        ssl.create_default_context(cafile=path)
+    except (OSError, ValueError) as error:
+        raise BridgeError(
+            f"The CA file {path} cannot be used ({error}). Give the path of a certificate in PEM form."
+        ) from error
+    return path
 
 
 def _bad_url(cause: str) -> BridgeError:

@@ -3,16 +3,16 @@
 import json
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from firmware_bridge.errors import BridgeError
-from firmware_bridge.faults import NO_MEASUREMENT, checked_reading
+from firmware_bridge.faults import EARLIEST_CLOCK_S, NO_MEASUREMENT
 from firmware_bridge.message import Decoded, Message
 from firmware_bridge.reading import Reading
 
 _VERSION = 10
 _RELATIVE_BELOW_S = 2**28
-_YEAR_2001_S = 978_307_200
 _YEAR_2200_S = 7_258_118_400
 _LONGEST_TEXT = 200
 _BASE_KEYS = ("bn", "bt", "bu", "bv")
@@ -20,11 +20,12 @@ _UNITS = {"Cel": "C", "K": "K"}
 # Probably meant as temperatures, so skipping them in silence would hide a set-up mistake.
 _DOUBTFUL_UNITS = {"", "C", "F", "°C", "°F", "degC", "degF", "cel", "Far"}
 
+_JSON = json.JSONDecoder(parse_int=float)
 _Record = dict[str, Any]
 
 
 def encode(readings: Iterable[Reading]) -> bytes:
-    """Write a pack that keeps each reading's channel, time and fault, whatever the topic."""
+    """Write a pack that keeps each reading's channel, time, fault and battery, whatever the topic."""
     pack = []
     for reading in readings:
         record: _Record = {"bn": reading.channel, "t": reading.time_s, "u": "Cel"}
@@ -34,6 +35,8 @@ def encode(readings: Iterable[Reading]) -> bytes:
             record["vs"] = NO_MEASUREMENT  # SenML has no null, and JSON no NaN
         if reading.fault:
             record["fault"] = reading.fault
+        if reading.battery:
+            record["battery"] = reading.battery
         pack.append(record)
     return json.dumps(pack, separators=(",", ":")).encode()
 
@@ -42,20 +45,25 @@ def decode(message: Message) -> Decoded:
     """Read a pack's temperatures. A bad record spoils only itself; a bad pack raises BridgeError."""
     decoded = Decoded()
     base: _Record = {"bn": message.topic.partition("/")[2] + ":"}
+    battery = None
     for number, record in enumerate(_load_pack(message.payload), start=1):
         base.update((key, record[key]) for key in _BASE_KEYS if key in record)
         try:
-            if reading := _resolve(base | record, message):
-                decoded.readings.append(reading)
+            resolved = base | record
+            decoded.readings += _resolve(resolved, message)
+            if resolved.get("u", resolved.get("bu")) == "%EL" and "v" in record:
+                battery = f"{_number(resolved, 'bv') + _number(resolved, 'v'):.3g} %"
         except BridgeError as error:
             decoded.problems.append(f"record {number}: {error}")
+    if battery:
+        decoded.readings = [replace(reading, battery=battery) for reading in decoded.readings]
     return decoded
 
 
 def _load_pack(payload: bytes) -> list[_Record]:
     example = 'Send SenML, such as [{"n":"core","u":"Cel","v":21.5}].'
     try:
-        pack = json.loads(payload, parse_int=float)
+        pack = _JSON.decode(payload.decode().removeprefix("\ufeff"))
     except (ValueError, RecursionError):
         raise BridgeError(f"not JSON. {example}") from None
     if not isinstance(pack, list) or not all(isinstance(record, dict) for record in pack):
@@ -71,15 +79,15 @@ def _load_pack(payload: bytes) -> list[_Record]:
     return pack
 
 
-def _resolve(record: _Record, message: Message) -> Reading | None:
-    if not record.keys() & {"v", "vs"}:
-        return None
+def _resolve(record: _Record, message: Message) -> list[Reading]:
+    if "v" not in record and "vs" not in record:
+        return []
     unit = _text(record, "u") or _text(record, "bu")
     if unit not in _UNITS:
         if "v" in record and unit in _DOUBTFUL_UNITS:
             cause = f"{unit!r} is not a SenML temperature unit" if unit else "no unit is given"
             raise BridgeError(f'{cause}. Send Celsius with "u":"Cel", or kelvin with "u":"K".')
-        return None
+        return []
     channel = _text(record, "bn") + _text(record, "n")
     if not channel:
         raise BridgeError('it has no name. Give "n" or "bn".')
@@ -87,17 +95,13 @@ def _resolve(record: _Record, message: Message) -> Reading | None:
     time_s = _number(record, "bt") + _number(record, "t")
     if not abs(time_s) < _YEAR_2200_S:
         raise BridgeError("its time is out of range. Send seconds since 1970, not milliseconds.")
-    if time_s >= _RELATIVE_BELOW_S:
-        device_s: float | None = time_s
-    elif message.retained:
-        return None
-    else:
-        device_s = message.arrived_s + time_s if time_s else None
+    device_s = time_s if time_s >= _RELATIVE_BELOW_S else None
     # A clock that was never set counts from 1970, which SenML reads as the future, or from 2000.
-    fault = "device clock not set" if 0 < time_s < _YEAR_2001_S else _text(record, "fault")
+    fault = "device clock not set" if 0 < time_s < EARLIEST_CLOCK_S else _text(record, "fault")
 
     value = math.nan if record.get("v") is None else _number(record, "bv") + _number(record, "v")
-    return checked_reading(channel, value, _UNITS[unit], message.arrived_s, device_s, fault)
+    battery = _text(record, "battery") or None
+    return message.readings(channel, value, _UNITS[unit], device_s, fault, battery, relative_s=time_s)
 
 
 def _number(record: _Record, key: str) -> float:

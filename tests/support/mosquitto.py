@@ -8,6 +8,10 @@ import subprocess
 import time
 
 import pytest
+from paho.mqtt.client import Client
+from paho.mqtt.enums import CallbackAPIVersion
+
+FIRST_READING_S = 1_700_000_000
 
 
 def find_mosquitto():
@@ -21,6 +25,24 @@ def find_mosquitto():
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as server:
         return server.getsockname()[1]
+
+
+def publish_timed_readings(port, numbers):
+    """One SenML message for each number, over ten probes. Returns once the broker has them all."""
+    client = Client(CallbackAPIVersion.VERSION2)
+    client.connect("127.0.0.1", port)
+    client.loop_start()
+    try:
+        for n in numbers:
+            pack = f'[{{"n":"p{n % 10}","u":"Cel","t":{FIRST_READING_S + n},"v":{20 + n / 1000}}}]'
+            receipt = client.publish("senml/box", pack, qos=1)
+            if n % 20 == 19:  # paho slows down with many messages waiting
+                receipt.wait_for_publish(30)
+        receipt.wait_for_publish(30)
+        assert receipt.is_published()
+    finally:
+        client.disconnect()
+        client.loop_stop()
 
 
 class Mosquitto:
@@ -38,10 +60,12 @@ class Mosquitto:
         log = self._folder / "mosquitto.log"
         lines = [
             f"user {getpass.getuser()}",  # started as root, it would become a user who cannot write here
-            "allow_anonymous true",
+            *([] if "allow_anonymous false" in settings else ["allow_anonymous true"]),
             "persistence true",
             f"persistence_location {self._folder}{os.sep}",
             "max_queued_messages 100000",
+            "queue_qos0_messages true",
+            "autosave_interval 1",
             f"listener {self.port} 127.0.0.1",
             *settings,
         ]

@@ -1,0 +1,1 @@
+"""The MQTT payloads of each maker. `firmware_bridge.payloads` chooses among them."""
