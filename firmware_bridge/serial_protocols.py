@@ -2,26 +2,33 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
 
-from firmware_bridge.message import Decoded
+from firmware_bridge import serial_spec
+from firmware_bridge.meters.center309 import Center309Parser
+from firmware_bridge.meters.lutron import LutronParser
+from firmware_bridge.meters.modbus import ModbusParser
+from firmware_bridge.meters.parser import Parser
+from firmware_bridge.meters.tc4 import Tc4Parser
+from firmware_bridge.serial_spec import SerialSpec
 from firmware_bridge.text_lines import TextParser
-
-
-class Parser(Protocol):
-    def feed(self, data: bytes, arrived_s: float) -> Decoded:
-        """Take the next bytes, and return what they complete."""
-
-    def resynchronise(self) -> None:
-        """Expect the next bytes to start in the middle of a frame."""
 
 
 @dataclass(frozen=True, slots=True)
 class SerialProtocol:
+    title: str
     baud: int
-    new_parser: Callable[[str], Parser]  # given the device's name, each time the port opens
+    new_parser: Callable[[SerialSpec], Parser]  # called each time the port opens
 
 
 PROTOCOLS = {
-    "text": SerialProtocol(9600, TextParser),
+    "text": SerialProtocol("Arduino text lines", 9600, lambda spec: TextParser(spec.name)),
+    "tc4": SerialProtocol("TC4 shield (aArtisan)", 115200, Tc4Parser),
+    "center309": SerialProtocol("Center 309, Omega HH309A, Voltcraft K204", 9600, Center309Parser),
+    "lutron": SerialProtocol("Lutron TM-947SD, BTM-4208SD, Omega RDXL4SD", 9600, LutronParser),
+    "modbus": SerialProtocol("Modbus RTU module", 9600, ModbusParser),
 }
+
+
+def parse_spec(text: str) -> SerialSpec:
+    """Read `PROTOCOL:PORT?setting=value&…`, or raise BridgeError with the remedy."""
+    return serial_spec.parse_spec(text, {key: protocol.baud for key, protocol in PROTOCOLS.items()})

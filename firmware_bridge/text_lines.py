@@ -5,6 +5,7 @@ import re
 
 from firmware_bridge.faults import checked_reading
 from firmware_bridge.message import Decoded
+from firmware_bridge.meters.parser import Parser
 
 _LONGEST_LINE_BYTES = 1024
 _LONE_PROBE = "probe"
@@ -19,9 +20,7 @@ _PAIR = re.compile(
 )
 
 
-class TextParser:
-    """Turns one connection's bytes, cut anywhere, into readings."""
-
+class TextParser(Parser):
     def __init__(self, device: str) -> None:
         self._device = device
         self._pending = b""
@@ -40,14 +39,14 @@ class TextParser:
                 self._read_line(line, arrived_s, decoded)
             self._skipping = False
         if len(self._pending) > _LONGEST_LINE_BYTES:
-            decoded.problems.append("A line never ends. Check that the device sends text at 9600 baud.")
+            decoded.problems.append("A line never ends. Check the protocol and the baud rate.")
             self.resynchronise()
         return decoded
 
     def _read_line(self, raw: bytes, arrived_s: float, decoded: Decoded) -> None:
         line = raw.decode(errors="replace").strip()
         if "\ufffd" in line or not line.replace("\t", " ").isprintable():
-            decoded.problems.append("A line is garbled. Check the cable, and that the device uses 9600 baud.")
+            decoded.problems.append("A line is garbled. Check the cable and the baud rate.")
         elif _FAULT.match(line):
             channel = f"{self._device}:{_LONE_PROBE}"
             decoded.readings.append(checked_reading(channel, math.nan, "C", arrived_s, fault=line[:100]))

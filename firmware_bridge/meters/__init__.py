@@ -1,0 +1,1 @@
+"""Parsers for serial meters. They take bytes and give bytes, and touch no port."""
