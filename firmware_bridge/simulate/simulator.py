@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 import threading
 import time
 from collections.abc import Callable
@@ -19,6 +20,8 @@ _log = logging.getLogger(__name__)
 LOOPBACK_BROKER = "mqtt://127.0.0.1:1883"
 _ANNOUNCE_EVERY_S = 1.0
 _PUBLISH_EVERY_S = 10.0
+# ChirpStack's channels take this for their name, and it would not say that they are simulated.
+_EUI_IN_TOPIC = re.compile(r"(?<=/device/)[0-9a-f]{16}(?=/)")
 _MQTT_TITLES = {
     "senml": "SenML",
     "tasmota": "Tasmota",
@@ -28,8 +31,8 @@ _MQTT_TITLES = {
     "ttn": "LoRaWAN by The Things Stack",
     "chirpstack": "LoRaWAN by ChirpStack",
 }
-KINDS: dict[str, str] = {key: f"{PROTOCOLS[key].title} (serial)" for key in DEVICES} | {
-    key: f"{_MQTT_TITLES.get(key, key)} (MQTT)" for key in FORMATS
+KINDS: dict[str, str] = {key: f"Serial: {PROTOCOLS[key].title}" for key in DEVICES} | {
+    key: f"MQTT: {_MQTT_TITLES.get(key, key)}" for key in FORMATS
 }
 
 
@@ -115,7 +118,7 @@ class Simulator:
                 temps_c = [None if math.isnan(temp_c) else temp_c for temp_c in self._temps_c()[:2]]
                 try:
                     for topic, payload in FORMATS[self.kind](self.device, temps_c, self._clock()):
-                        publisher.publish(topic, payload)
+                        publisher.publish(_EUI_IN_TOPIC.sub(self.device, topic), payload)
                 except BridgeError as error:  # the publisher connects again by itself
                     _log.warning("%s: %s", self.device, error)
                 self._stopping.wait(_PUBLISH_EVERY_S)
