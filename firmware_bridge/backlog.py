@@ -12,7 +12,7 @@ from collections.abc import Callable
 LIVE_FOR_S = 30.0
 _ASK_EVERY_S = 2.0
 _ASK_AGAIN_AFTER_S = 0.05
-_CLEAR_ANSWERS_NEEDED = 2  # a broker with several threads may answer just before it refills the window
+_CLEAR_ANSWERS_NEEDED = 2  # a broker may answer first and refill the window next
 _LARGEST_WINDOW_TRUSTED = 10  # a broker may overrun its window when a session resumes
 
 
@@ -57,7 +57,8 @@ class BacklogWatch:
 
     def asked(self) -> None:
         self._asked_s, self._awaiting_answer = self._clock(), True
-        self._in_flight_at_most = self._unacknowledged
+        if not self._clear_answers:  # what comes between two answers counts too
+            self._in_flight_at_most = self._unacknowledged
 
     def answered(self) -> None:
         self._awaiting_answer = False

@@ -24,7 +24,7 @@ from firmware_bridge.sink import SourceStatus
 
 _LARGEST_BURST = 1000
 _TICK_S = 0.25
-# Leaving a topic that was never joined changes nothing, and every broker has to answer it.
+# Joining or leaving this changes nothing, and every broker has to answer.
 _UNUSED_TOPIC = "fieldapp/unused"
 
 
@@ -51,6 +51,8 @@ class Connection:
         self._woken, self._waker = socket.socketpair()
         self._waker.setblocking(False)
         self._tried_usual_topics = False
+        self._resumed = False
+        self._question_id: int | None = None
         self.accepted = False
         self.refused = False
         client.manual_ack_set(True)
@@ -92,9 +94,16 @@ class Connection:
         if decrypted or link in readable:
             self._read_burst()
         if client.is_connected() and self._watch.should_ask():
-            self._watch.asked()
-            client.unsubscribe(_UNUSED_TOPIC)
+            self._ask()
         client.loop_misc()
+
+    def _ask(self) -> None:
+        self._watch.asked()
+        if self._resumed and self._watch.behind:
+            # Mosquitto leaves a queue of mixed QoS 0 and 1 standing until it is sent a subscription.
+            _, self._question_id = self._client.subscribe(_UNUSED_TOPIC)
+        else:
+            self._client.unsubscribe(_UNUSED_TOPIC)
 
     def _read_burst(self) -> None:
         first = self._received
@@ -124,14 +133,17 @@ class Connection:
             self._report(SourceStatus(False, f"The broker refused ({reason}). Check the user and password."))
             return
         self.accepted = True
-        if not flags.session_present:
+        self._resumed = flags.session_present
+        if not self._resumed:
             self._watch.session_is_new()
         client.subscribe("#", 1)  # Tasmota, ESPHome and Shelly all let their owner rearrange the topic
 
     def _on_subscribe(
-        self, client: Client, _: object, _id: int, reasons: list[ReasonCode], __: object
+        self, client: Client, _: object, mid: int, reasons: list[ReasonCode], __: object
     ) -> None:
-        if not all(reason.is_failure for reason in reasons):
+        if mid == self._question_id:
+            self._watch.answered()
+        elif not all(reason.is_failure for reason in reasons):
             self._report(SourceStatus(True, "Subscribed."))
         elif self._tried_usual_topics:
             self._report(SourceStatus(False, "The broker refused the subscription. Check its access list."))

@@ -1,15 +1,19 @@
 import json
 import shutil
 import subprocess
+import time
 from contextlib import closing
 
 import pytest
 from paho.mqtt import publish as paho_publish
 
+from firmware_bridge import backlog
 from firmware_bridge.broker import EmbeddedBroker
 from firmware_bridge.errors import BridgeError
+from firmware_bridge.faults import IN_A_BACKLOG
 from firmware_bridge.mqtt import MqttSource, Publisher
 from firmware_bridge.reading import Reading
+from firmware_bridge.simulate.mqtt import FORMATS
 
 
 def pack(temp_c, **more):
@@ -101,20 +105,74 @@ def test_waits_for_an_absent_broker_and_subscribes_on_every_connect(mosquitto, s
         until(lambda: not source.status().connected)
 
 
-def test_tls_needs_a_trusted_certificate(mosquitto, subscribe, sink, running, until, tmp_path, monkeypatch):
-    if not shutil.which("openssl"):
-        pytest.skip("openssl is not installed, so no certificate can be made.")
-    request = "req -x509 -newkey rsa:2048 -nodes -keyout key -out cert -subj /CN=broker -addext"
-    command = ["openssl", *request.split(), "subjectAltName=IP:127.0.0.1"]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
-    mosquitto.restart(f"certfile {tmp_path / 'cert'}", f"keyfile {tmp_path / 'key'}")
-    url = f"mqtts://127.0.0.1:{mosquitto.port}"
-    doubter = running(MqttSource(url, sink, "doubter"))
-    until(lambda: "certificate" in doubter.status().detail)
-    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "cert"))
+def goes_live(url, sink, until):
+    until(lambda: send(url, pack(-5)) or any(r.temp_c == -5 and not r.fault for r in sink.readings))
+
+
+@pytest.mark.parametrize("window", [1, 20])
+@pytest.mark.parametrize("qos", [0, 1])
+def test_a_backlog_counts_only_where_it_has_times(window, qos, mosquitto, subscribe, sink, until):
+    mosquitto.restart(f"max_inflight_messages {window}")
+    subscribe(mosquitto.url).stop()
+    queue = [("senml/box", pack(n), qos if n % 50 else 1, False) for n in range(200)]
+    paho_publish.multiple([*queue, ("senml/box", pack(200, t=1.7e9), 1, False)], "127.0.0.1", mosquitto.port)
+    subscribe(mosquitto.url)
+    until(lambda: len(sink.readings) == 201)
+    assert [reading.fault for reading in sink.readings] == [IN_A_BACKLOG] * 200 + [None]
+    goes_live(mosquitto.url, sink, until)
+
+
+def test_a_queue_behind_a_stalled_disk_is_not_misdated(mosquitto, subscribe, sink, until, monkeypatch):
+    monkeypatch.setattr(backlog, "LIVE_FOR_S", 3.0)
+    mosquitto.restart("max_inflight_messages 5")
+    subscribe(mosquitto.url)
+    sink.failing = True
+    send(mosquitto.url, *(pack(n) for n in range(40)))
+    time.sleep(3.2)
+    sink.failing = False
+    until(lambda: len(sink.readings) == 40)
+    assert [reading.fault for reading in sink.readings[5:]] == [IN_A_BACKLOG] * 35
+    goes_live(mosquitto.url, sink, until)
+
+
+def test_a_user_who_may_only_read_leaves_the_backlog_too(mosquitto, subscribe, sink, until, tmp_path):
+    (tmp_path / "acl").write_text("topic write senml/#\nuser tablet\ntopic read senml/#\n")
+    mosquitto.restart(f"acl_file {tmp_path / 'acl'}")
+    url = mosquitto.url.replace("//", "//tablet@")
+    subscribe(url).stop()
     subscribe(url)
-    send(url, pack(1))
-    until(lambda: sink.temps_c == [1])
+    goes_live(mosquitto.url, sink, until)
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_every_format_comes_through(name, broker, subscribe, sink, until):
+    subscribe(broker.url)
+    with closing(Publisher(broker.url)) as publisher:
+        for message in FORMATS[name]("box", [21.5], 1.7e9):
+            publisher.publish(*message)
+    until(lambda: sink.readings)
+    assert [(reading.temp_c, reading.fault) for reading in sink.readings] == [(21.5, None)]
+
+
+def test_tls_and_a_password(mosquitto, subscribe, sink, running, until, tmp_path):
+    if not (shutil.which("openssl") and shutil.which("mosquitto_passwd")):
+        pytest.skip("openssl or mosquitto_passwd is not installed.")
+    request = "openssl req -x509 -newkey rsa:2048 -nodes -keyout key -out cert -subj /CN=broker -addext"
+    for command in (f"{request} subjectAltName=IP:127.0.0.1", "mosquitto_passwd -c -b users me s/cret"):
+        subprocess.run(command.split(), cwd=tmp_path, check=True, capture_output=True)
+    files = {"certfile": "cert", "keyfile": "key", "password_file": "users"}
+    mosquitto.restart("allow_anonymous false", *(f"{key} {tmp_path / name}" for key, name in files.items()))
+    url, ca = f"mqtts://me:s%2Fcret@127.0.0.1:{mosquitto.port}", f"?ca={tmp_path / 'cert'}"
+    doubter = running(MqttSource(url, sink, "doubter"))
+    until(lambda: "?ca=FILE" in doubter.status().detail)
+    mistyped = running(MqttSource(url.replace("cret", "") + ca, sink, "mistyped"))
+    until(lambda: "password" in mistyped.status().detail)
+    with pytest.raises(BridgeError, match="CA file"):
+        Publisher(f"{url}?ca={tmp_path / 'users'}")
+    subscribe(url + ca)
+    send(url + ca, pack(1, pad="x" * 100_000), b"x" * 300_000, pack(2))
+    until(lambda: sink.temps_c == [1, 2] and sink.rejected)
+    assert "256 kB" in sink.rejected[0][1]
 
 
 def test_the_embedded_broker_checks_its_password(subscribe, sink, running, until):
@@ -148,6 +206,8 @@ def test_the_embedded_broker_reports_a_taken_port_and_frees_its_own(subscribe, r
         "me:secret@127.0.0.1",
         "http://me:secret@127.0.0.1",
         "mqtt://me:secret@",
+        "mqtt://me:secret@127.0.0.1?ca=site.pem",
+        "mqtts://me:secret@127.0.0.1?insecure=1",
         "mqtt://me:secret/x@127.0.0.1",
         "mqtt://me:secret@127..1",
         "mqtt://me:secret@127.0.0.1:99999",

@@ -30,13 +30,14 @@ def free_port():
 def publish_timed_readings(port, numbers):
     """One SenML message for each number, over ten probes. Returns once the broker has them all."""
     client = Client(CallbackAPIVersion.VERSION2)
+    client.max_inflight_messages_set(0)
     client.connect("127.0.0.1", port)
     client.loop_start()
     try:
         for n in numbers:
             pack = f'[{{"n":"p{n % 10}","u":"Cel","t":{FIRST_READING_S + n},"v":{20 + n / 1000}}}]'
             receipt = client.publish("senml/box", pack, qos=1)
-            if n % 20 == 19:  # paho slows down with many messages waiting
+            if n % 1000 == 999:  # paho slows down with many messages waiting
                 receipt.wait_for_publish(30)
         receipt.wait_for_publish(30)
         assert receipt.is_published()
