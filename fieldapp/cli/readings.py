@@ -9,9 +9,7 @@ import click
 
 from fieldapp.units import counted
 from firmware_bridge.errors import BridgeError
-from firmware_bridge.files import Channel, read_logger_file
-from firmware_bridge.files.headings import UNITS
-from firmware_bridge.files.times import DATE_ORDERS, parse_zone
+from firmware_bridge.files import DATE_ORDERS, UNITS, Channel, parse_zone, read_logger_file
 
 
 @click.command("readings")
@@ -21,7 +19,7 @@ from firmware_bridge.files.times import DATE_ORDERS, parse_zone
 @click.option(
     "--date-order", type=click.Choice(DATE_ORDERS, case_sensitive=False), help="For dates such as 03/04/26."
 )
-@click.option("--start", metavar="TIME", help="When logging began, for a file of elapsed times.")
+@click.option("--start", metavar="TIME", help="When logging began, for times without dates.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
 def command(
     file: Path, tz: str | None, unit: str | None, date_order: str | None, start: str | None, as_json: bool
@@ -34,8 +32,12 @@ def command(
     zone = parse_zone(tz) if tz else UTC
     summaries = [_summary(channel, zone) for channel in logged.channels]
     if as_json:
-        click.echo(json.dumps({"channels": summaries}, indent=2))
+        understood = [{"what": what, "how": how} for what, how in logged.understood]
+        click.echo(
+            json.dumps({"channels": summaries, "understood": understood, "serial": logged.serial}, indent=2)
+        )
     else:
+        click.echo("".join(f"{what}: {how}\n" for what, how in logged.understood))
         click.echo("\n".join(_describe(summary) for summary in summaries))
 
 

@@ -1,131 +1,193 @@
-"""A table's time column as seconds since 1970, UTC."""
+"""A table's times as seconds since 1970, UTC."""
 
 import re
-from datetime import UTC, datetime, tzinfo
-from itertools import pairwise
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta, tzinfo
 
-from firmware_bridge.errors import BridgeError
+import numpy as np
+from numpy.typing import NDArray
+
+from firmware_bridge.errors import AmbiguousError, BridgeError
+from firmware_bridge.files.layout import ELAPSED_UNIT, Layout
+from firmware_bridge.files.stamps import Floats, Stamps, read_stamps
 from firmware_bridge.files.table import Table
+from firmware_bridge.files.zones import DAY_S, EPOCH, ZONE_REMEDY, ClockDoubtError, place_in_zone
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-_ZONE_REMEDY = "Pass --tz with a name such as America/Chicago, or an offset such as --tz=-05:00."
-_OFFSET_REMEDY = "Pass the logger's fixed offset, such as --tz=-05:00."
-_DATE_AND_TIME = re.compile(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})[ T]+(\d\d?)(:.+?) *([AP]M)?", re.IGNORECASE)
-_TIME_HEADING = re.compile(r"time|date|elapsed", re.IGNORECASE)
-_ELAPSED_UNIT = re.compile(r"(?<![a-z])(s|secs?|seconds|min|minutes|h|hrs?|hours)\W*$", re.IGNORECASE)
-_SECONDS_IN = {"s": 1, "m": 60, "h": 3600}
+WRITE_IT = "Write it as 2026-06-09T14:30-05:00."
+_ORDER_WORDS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+_ORDER_HINT = re.compile(r"\b([dmy])\1*[-/.]([dmy])\2*[-/.]([dmy])\3*\b")
+_EXCEL_1970_DAYS = 25569
+_SECONDS_IN = {"s": 1, "m": 60, "h": 3600, "d": DAY_S}
+Lines = NDArray[np.int32]
 
 
-def parse_zone(name: str) -> tzinfo:
-    """Read an IANA name, or a fixed offset such as `-05:00`."""
-    try:
-        if offset := re.fullmatch(r"(?:UTC|GMT)?([-+])(\d\d?)(?::?(\d\d))?", name):
-            return datetime.strptime(f"{offset[1]}{offset[2]:0>2}{offset[3] or '00'}", "%z").tzinfo or UTC
-        return ZoneInfo(name)
-    except (ValueError, OSError, ZoneInfoNotFoundError):
-        raise BridgeError(f"{name!r} is not a time zone. {_ZONE_REMEDY}") from None
+@dataclass
+class Clock:
+    """Settles what a file's times mean, and notes how in `understood`."""
 
+    table: Table
+    layout: Layout
+    zone: tuple[tzinfo, str] | None  # with where it came from
+    date_order: str | None
+    start: datetime | str | None
+    understood: dict[str, str] = field(default_factory=dict)
 
-def find_time_column(table: Table) -> int:
-    """Prefer a column of dates and times; then one headed as a time; then the first."""
-    dated = (i for i, cell in enumerate(table.rows[0][1]) if _DATE_AND_TIME.fullmatch(cell))
-    headed = (i for i, heading in enumerate(table.headings) if _TIME_HEADING.search(heading))
-    return next(dated, next(headed, 0))
+    def wall_times(self, stamps: Stamps, lines: Lines) -> tuple[Floats, Floats]:
+        """Each row's time on the logger's clock, and that clock's offset where it is known."""
+        if self.layout.numeric_time:
+            return self._numbered(stamps.clock_s)
+        dated = ~np.isnan(stamps.date)
+        if not dated.any():
+            return self._undated(stamps)
+        if np.isnan(stamps.clock_s).all() or not dated[0]:
+            raise self.table.error(lines[0], f"this is not a usable date and time: it needs both. {WRITE_IT}")
+        days = np.zeros(dated.size)
+        days[dated] = self._days(stamps.date[dated], lines[dated])
+        clock_s = np.nan_to_num(stamps.clock_s)
+        if not dated.all():  # people write the date once, and again when it changes
+            last_dated = np.maximum.accumulate(np.where(dated, np.arange(dated.size), 0))
+            midnights = self._midnights(clock_s)
+            days = days[last_dated] + midnights - midnights[last_dated]
+        return days * DAY_S + clock_s, stamps.offset_s
 
-
-def read_times(
-    table: Table, column: int, zone: tzinfo | None, date_order: str | None, start: datetime | str | None
-) -> list[float]:
-    elapsed_unit = _ELAPSED_UNIT.search(table.headings[column])
-    if elapsed_unit and not _DATE_AND_TIME.fullmatch(table.rows[0][1][column]):
-        return _elapsed_times(table, column, _SECONDS_IN[elapsed_unit[1][0].lower()], zone, start)
-    moments = []
-    for line, cells in table.rows:
-        try:
-            moments.append(_parse_moment(cells[column], date_order))
-        except BridgeError as error:
-            raise table.error(line, str(error)) from None
-    return _place_in_zone(table, moments, zone)
-
-
-def _parse_moment(text: str, date_order: str | None) -> datetime:
-    iso = text
-    if parts := _DATE_AND_TIME.fullmatch(text):
-        order = "ymd" if len(parts[1]) == 4 else date_order
-        if order is None:
-            raise BridgeError(
-                f"the order of the date {text!r} is not stated. Pass --date-order dmy, mdy or ymd."
+    def in_utc(self, wall_s: Floats, offset_s: Floats, lines: Lines) -> Floats:
+        times_s = wall_s - offset_s
+        local = np.isnan(offset_s)
+        if not local.any():
+            self.understood.setdefault("Zone", "each time states its own offset")
+            return times_s
+        lines = lines[local]
+        if self.zone is None:
+            moment = EPOCH + timedelta(seconds=wall_s[local][0])
+            raise self.table.question(
+                lines[0], f"the time {moment} has no zone or offset. {ZONE_REMEDY}", "tz"
             )
-        date = dict(zip(order, parts.groups(), strict=False))
-        year = "20" + date["y"] if len(date["y"]) == 2 else date["y"]
-        hour = int(parts[4])
-        if parts[6]:
-            hour = hour % 12 + (12 if parts[6].upper() == "PM" else 0)
-        iso = f"{year}-{date['m']:0>2}-{date['d']:0>2}T{hour:02}{parts[5]}"
+        try:
+            times_s[local], note = place_in_zone(wall_s[local], self.zone[0])
+        except ClockDoubtError as doubt:
+            raise self.table.question(lines[doubt.row], str(doubt), "tz", doubt.choices) from None
+        self.understood["Zone"] = f"{self.zone[0]}, {self.zone[1]}"
+        if note:
+            self.understood["Clock change"] = note
+        return times_s
+
+    def _days(self, dates: Floats, lines: Lines) -> Floats:
+        codes, code_of = np.unique(dates, return_inverse=True)
+        hint = _ORDER_HINT.search(self.layout.described(self.layout.time_column).lower())
+        stated = "".join(hint.groups()) if hint and "".join(hint.groups()) in DATE_ORDERS else None
+        given = self.date_order or stated
+        orders = ("ymd",) if codes[0] > 0 else (given,) if given else DATE_ORDERS
+        days = {order: np.array([_day(int(code), order) for code in codes]) for order in orders}
+        valid = [order for order in orders if not np.isnan(days[order]).any()]
+        if not valid:
+            bad = max(int(np.isnan(each)[code_of].argmax()) for each in days.values())
+            remedy = f"Check --date-order {given}, or correct it." if given else WRITE_IT
+            raise self.table.error(
+                lines[bad], f"this date does not exist, or is in another order than the rest. {remedy}"
+            )
+        # In a wrong order, the next day becomes the next month or year.
+        even = [order for order in valid if codes.size > 1 and np.diff(np.sort(days[order])).max() <= 1]
+        if codes[0] > 0:
+            self.understood["Date order"] = (
+                "plain from the dates: the year comes first, or the month is named"
+            )
+            return days["ymd"][code_of]
+        if given:
+            order, why = given, "as given" if self.date_order else "as the heading says"
+        elif all(np.array_equal(days[valid[0]], days[order]) for order in valid):
+            order, why = valid[0], "as no other order gives different dates that exist"
+        elif len(even) == 1:
+            order, why = even[0], "as only this order gives evenly spaced readings"
+        else:
+            could_be = " or ".join(
+                f"{EPOCH + timedelta(int(days[order][code_of[0]])):%d %B %Y} ({order})" for order in valid
+            )
+            text = f"this date could be {could_be}. Pass --date-order {' or '.join(valid)}."
+            raise self.table.question(lines[0], text, "date_order", tuple(valid))
+        self.understood["Date order"] = f"{_ORDER_WORDS[order]}, {why}"
+        return days[order][code_of]
+
+    def _numbered(self, numbers: Floats) -> tuple[Floats, Floats]:
+        heading = self.layout.described(self.layout.time_column)
+        for per_s in (1, 1000):
+            if numbers.min() >= 9e8 * per_s and numbers.max() < 7e9 * per_s:
+                self.understood["Zone"] = "UTC, as the times count from 1970"
+                return numbers / per_s, np.zeros(numbers.size)
+        if unit := ELAPSED_UNIT.search(heading):
+            unit_s = 0.001 if unit[1].lower() == "ms" else _SECONDS_IN[unit[1][0].lower()]
+            return self._elapsed(numbers * unit_s)
+        if numbers.min() > 36526 and numbers.max() < 73050:  # the years 2000 to 2099
+            self.understood["Date order"] = "Excel's day numbers"
+            return np.round((numbers - _EXCEL_1970_DAYS) * DAY_S), np.full(numbers.size, np.nan)
+        text = f"{heading[:60]!r} holds numbers with no unit of time. Head it like 'elapsed (min)', or write dates."
+        raise self.table.error(self.layout.line, text)
+
+    def _undated(self, stamps: Stamps) -> tuple[Floats, Floats]:
+        clock_s = stamps.clock_s
+        start_s, _ = self._start()
+        heading = self.layout.described(self.layout.time_column)
+        says_elapsed = re.search("elapsed|duration|relative|since", heading, re.IGNORECASE)
+        from_zero = min(clock_s[0], clock_s[-1]) <= 60 and start_s % DAY_S > 60
+        wall_s = clock_s + self._midnights(clock_s) * DAY_S
+        if says_elapsed or clock_s.max() > DAY_S or (from_zero and np.array_equal(wall_s, clock_s)):
+            return self._elapsed(clock_s)
+        if from_zero and clock_s[0] <= 60:
+            return self._elapsed(wall_s)
+        # A date alone is the first row's day; with a time, the first row is the nearest to it.
+        day = (
+            round((start_s - wall_s.min()) / DAY_S)
+            if start_s % DAY_S
+            else start_s // DAY_S - wall_s.min() // DAY_S
+        )
+        self.understood["Start"] = f"times of day, from {self.start}"
+        return wall_s + day * DAY_S, np.where(np.isnan(stamps.offset_s), self._start()[1], stamps.offset_s)
+
+    @staticmethod
+    def _midnights(clock_s: Floats) -> Floats:
+        """Days passed by each row. A step back of an hour or less is the autumn change."""
+        steps_s = np.diff(clock_s, prepend=clock_s[0])
+        if (steps_s < 0).sum() > max((steps_s > 0).sum(), 1):
+            return -np.cumsum(steps_s > 3600, dtype=float)
+        return np.cumsum(steps_s < -3600, dtype=float)
+
+    def _elapsed(self, elapsed_s: Floats) -> tuple[Floats, Floats]:
+        start_s, offset_s = self._start()
+        if elapsed_s.max() > 3650 * DAY_S:
+            raise self.table.error(self.layout.line, "the elapsed times pass ten years. Check their unit.")
+        self.understood["Zone"] = "that of the start"
+        began_s = self.in_utc(
+            np.array([start_s]), np.array([offset_s]), np.array([self.layout.line], np.int32)
+        )
+        self.understood["Start"] = f"elapsed time, counted from {self.start}"
+        return began_s[0] + elapsed_s, np.zeros(elapsed_s.size)
+
+    def _start(self) -> tuple[float, float]:
+        if self.start is None:
+            column = self.layout.label(self.layout.time_column)
+            text = f"{column} has times without dates. Pass --start, such as 2026-06-09T14:30-05:00."
+            raise self.table.question(self.layout.line, text, "start")
+        stamp = read_stamps([self.start if isinstance(self.start, str) else self.start.isoformat()])
+        day = _day(int(stamp.date[0]), "ymd") if stamp.date[0] > 0 else np.nan
+        if np.isnan(day):
+            raise AmbiguousError(f"--start {self.start!r} is not a time. {WRITE_IT}", "start")
+        return day * DAY_S + float(np.nan_to_num(stamp.clock_s[0])), float(stamp.offset_s[0])
+
+
+def check_date_order(date_order: str | None) -> str | None:
+    if date_order and date_order.lower() not in DATE_ORDERS:
+        raise BridgeError(f"{date_order!r} is not a date order. Pass --date-order dmy, mdy or ymd.")
+    return date_order.lower() if date_order else None
+
+
+def _day(code: int, order: str) -> float:
+    """Days since 1970, or NaN for a date that does not exist."""
+    if code >= 0:
+        year, month, day = code // 10_000, code // 100 % 100, code % 100
+    else:
+        parts = dict(zip(order, (-code // 1_000_000, -code // 10_000 % 100, -code % 10_000), strict=True))
+        year, month, day = parts["y"] + (2000 if parts["y"] < 100 else 0), parts["m"], parts["d"]
     try:
-        moment = datetime.fromisoformat(iso)
+        return (date(year, month, day) - EPOCH.date()).days if 1971 <= year < 2200 else np.nan
     except ValueError:
-        moment = None
-    # A date alone would be read as midnight.
-    if moment is None or len(iso) <= len("2026-06-09") or not 1971 <= moment.year < 2200:
-        remedy = "Check --date-order, or write" if date_order else "Write"
-        raise BridgeError(
-            f"{text[:60]!r} is not a usable date and time. {remedy} it as 2026-06-09T14:30-05:00."
-        )
-    return moment
-
-
-def _place_in_zone(table: Table, moments: list[datetime], zone: tzinfo | None) -> list[float]:
-    """The hour that repeats in autumn can be told apart only by the order of the rows."""
-    times_s: list[float] = []
-    doubtful_line = None
-    settled = False  # by seeing the clock go back, or by the file ending before it does
-    for index, (moment, (line, cells)) in enumerate(zip(moments, table.rows, strict=True)):
-        if moment.tzinfo:
-            times_s.append(moment.timestamp())
-            continue
-        if zone is None:
-            raise table.error(line, f"the time {moment} has no zone. {_ZONE_REMEDY}")
-        time_s, later_s = (moment.replace(tzinfo=zone, fold=fold).timestamp() for fold in (0, 1))
-        if later_s < time_s:
-            raise table.error(line, f"clocks in {zone} skipped {moment}. {_OFFSET_REMEDY}")
-        if later_s > time_s:
-            doubtful_line = doubtful_line or line
-            if index and cells == table.rows[index - 1][1]:
-                time_s = times_s[-1]
-            elif index and time_s <= times_s[-1]:
-                time_s, settled = later_s, True
-            settled |= index == len(moments) - 1
-        times_s.append(time_s)
-    if doubtful_line and not (settled and all(a <= b for a, b in pairwise(times_s))):
-        raise table.error(
-            doubtful_line, f"this time came twice in {zone}, and the rows do not show which. {_OFFSET_REMEDY}"
-        )
-    return times_s
-
-
-def _elapsed_times(
-    table: Table, column: int, unit_s: int, zone: tzinfo | None, start: datetime | str | None
-) -> list[float]:
-    if start is None:
-        raise table.error(
-            table.heading_line,
-            f"{table.headings[column]!r} is elapsed time. Pass --start, such as 2026-06-09T14:30-05:00.",
-        )
-    try:
-        began = _parse_moment(start, None) if isinstance(start, str) else start
-    except BridgeError:
-        raise BridgeError(f"--start {start!r} is not a time. Write it as 2026-06-09T14:30-05:00.") from None
-    if began.tzinfo is None:
-        if zone is None:
-            raise BridgeError(f"--start {start} has no zone. {_ZONE_REMEDY}")
-        began = began.replace(tzinfo=zone)
-        if began.utcoffset() != began.replace(fold=1).utcoffset():
-            raise BridgeError(f"--start {start} falls in a clock change. Add its offset, such as -05:00.")
-    times_s = []
-    for line, cells in table.rows:
-        if not re.fullmatch(r"\d{1,7}([.,]\d+)?", cells[column]):
-            raise table.error(line, f"{cells[column][:60]!r} is not an elapsed time. Write a plain number.")
-        times_s.append(began.timestamp() + float(cells[column].replace(",", ".")) * unit_s)
-    return times_s
+        return np.nan

@@ -63,7 +63,7 @@ def test_the_repeated_autumn_hour_is_read_by_row_order_or_refused(read):
     (slab,) = read("\n".join(["time,slab (C)", *rows]), tz="America/Chicago")
     assert list(slab.times_s - slab.times_s[0]) == [0, 1800, 3600, 5400, 7200, 9000]
     with pytest.raises(BridgeError, match="came twice"):
-        read("\n".join(["time,slab (C)", *reversed(rows)]), tz="America/Chicago")
+        read("\n".join(["time,slab (C)", *rows[:3], rows[-1]]), tz="America/Chicago")
 
 
 @pytest.mark.parametrize(
@@ -78,10 +78,10 @@ def test_the_repeated_autumn_hour_is_read_by_row_order_or_refused(read):
         ("time,a_C\n2026-03-08 02:30,20", {"tz": "America/Chicago"}, "line 2: .*skipped"),
         ("time,a_C\n2026-06-09T12:00Z,2o", {}, "line 2: '2o' under 'a_C'"),
         ("time,a_C\n2026-06-09T12:00Z,20,5", {}, "line 2: .*more cells"),
-        ("time,a_C,a_C\n2026-06-09T12:00Z,20,5", {}, "two columns"),
+        ("time,a_C\n2026-06-09T12:00Z,20\ntime,a_F\n2026-06-09T13:00Z,70", {}, "line 3: the headings change"),
         ("time,a_C\n2026-06-09 12:00,20", {"tz": "Texas"}, "'Texas' is not a time zone"),
         ("", {}, "holds no readings"),
-        ("PK\x03\x04\0\0", {}, "not a text file"),
+        ("PK\x03\x04\0\0", {}, "no XLSX workbook"),
     ],
 )
 def test_refusals_name_the_place_and_the_remedy(read, text, options, message):
