@@ -101,9 +101,11 @@ def one_ratio(binary: str, window: int) -> float:
 def main() -> None:
     binary = find_mosquitto() or sys.exit("Mosquitto is not installed. Put it on PATH.")
     figures = []
-    for window in (20, 1000):
+    for window in (20, 0):
         ratio = statistics.median(one_ratio(binary, window) for _ in range(ROUNDS))
-        figures.append(Figure(f"Durable over bare rate, {window} in flight", ratio, 0.5, "×", at_least=True))
+        figures.append(
+            Figure(f"Durable over bare rate, max_inflight_messages {window}", ratio, 0.5, "×", at_least=True)
+        )
     report(*figures)
 
 

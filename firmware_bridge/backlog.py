@@ -34,6 +34,10 @@ class BacklogWatch:
         """Whether a message that comes now may be older than `LIVE_FOR_S`."""
         return not self._within(self._empty_s, LIVE_FOR_S)
 
+    @property
+    def drained(self) -> bool:
+        return not (self._unacknowledged or self.behind)
+
     def session_is_new(self) -> None:
         self._empty_s = self._clock()
 

@@ -20,6 +20,7 @@ from firmware_bridge.sink import Sink, SourceStatus
 
 _log = logging.getLogger(__name__)
 _ANSWER_WITHIN_S = 10.0
+_MOST_RENEWALS = 3
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 0.5, 4.0
 
 
@@ -71,9 +72,14 @@ class MqttSource:
     def _connect_once(self) -> bool:
         """Whether the broker let us in."""
         try:
-            client = make_client(self._address, self._client_id)
-            self._connection = connection = Connection(client, self._delivery, self._decode, self._report)
-            connection.run(self._address.host, self._address.port, self._stopping.is_set)
+            for renewals_left in reversed(range(_MOST_RENEWALS + 1)):
+                client = make_client(self._address, self._client_id)
+                self._connection = connection = Connection(client, self._delivery, self._decode, self._report)
+                connection.run(
+                    self._address.host, self._address.port, self._stopping.is_set, renewals_left > 0
+                )
+                if self._stopping.is_set() or not connection.window_may_be_stuck:
+                    break
         except Exception as error:  # also what paho makes of a peer that speaks no MQTT
             self._report(SourceStatus(False, f"Cannot reach the broker {unreachable(error)} Trying again."))
             return False

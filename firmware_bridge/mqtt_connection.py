@@ -55,14 +55,17 @@ class Connection:
         self._question_id: int | None = None
         self.accepted = False
         self.refused = False
+        # Mosquitto 2.0.11 loses a place in its window for each queued QoS 0 message, and then holds
+        # back QoS 1 messages until the next connection.
+        self.window_may_be_stuck = False
         client.manual_ack_set(True)
         client.on_connect = self._on_connect
         client.on_subscribe = self._on_subscribe
         client.on_unsubscribe = lambda *_: self._watch.answered()
         client.on_message = self._on_message
 
-    def run(self, host: str, port: int, stopped: Callable[[], bool]) -> None:
-        """Return when the link is lost or `stopped`. Raises OSError if the broker cannot be reached."""
+    def run(self, host: str, port: int, stopped: Callable[[], bool], may_renew: bool) -> None:
+        """Return when the link is lost, `stopped` or in need of renewal. Raises OSError if unreachable."""
         client = self._client
         with self._woken, self._waker:
             client.connect(host, port, KEEPALIVE_S)
@@ -71,6 +74,8 @@ class Connection:
             try:
                 while not stopped() and isinstance(link := client.socket(), socket.socket):
                     self._turn(link)
+                    if may_renew and self.window_may_be_stuck and self._watch.drained:
+                        break
                 self._acknowledge_stored()
             finally:
                 client.disconnect()
@@ -159,3 +164,5 @@ class Connection:
         self._watch.received(message.qos)
         if message.qos:
             self._burst_ids.append(message.mid)
+        elif self._resumed and self._watch.behind and not message.retain:
+            self.window_may_be_stuck = True

@@ -118,7 +118,8 @@ def test_a_backlog_counts_only_where_it_has_times(window, qos, mosquitto, subscr
     paho_publish.multiple([*queue, ("senml/box", pack(200, t=1.7e9), 1, False)], "127.0.0.1", mosquitto.port)
     subscribe(mosquitto.url)
     until(lambda: len(sink.readings) == 201)
-    assert [reading.fault for reading in sink.readings] == [IN_A_BACKLOG] * 200 + [None]
+    faults = {reading.temp_c: reading.fault for reading in sink.readings}
+    assert faults == dict.fromkeys(range(200), IN_A_BACKLOG) | {200: None}
     goes_live(mosquitto.url, sink, until)
 
 
