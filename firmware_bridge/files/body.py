@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from firmware_bridge.files.headings import Probe
 from firmware_bridge.files.layout import Layout
 from firmware_bridge.files.stamps import Floats, Stamps, read_stamps
-from firmware_bridge.files.table import MAX_COLUMNS, Table
+from firmware_bridge.files.table import MAX_COLUMNS, Table, cell_at
 from firmware_bridge.files.times import WRITE_IT, Lines
 from firmware_bridge.files.values import OTHER_UNIT, number_and_unit, number_in, unit_named
 
@@ -36,6 +36,10 @@ def read_body(table: Table, layout: Layout, probes: list[Probe], sensor: int | N
     pieces: list[list[np.ndarray]] = [[] for _ in range(5 + 2 * len(probes))]
     names: dict[str, int] = {}
     skipped: list[int] = []
+    for line, cells in layout.under_headings:
+        # A first reading with a mistyped time must not pass for a row of units.
+        if re.match(r"\d", cell_at(cells, layout.time_column)):
+            _check_skippable(table, layout, probes, line, cells + [""] * len(layout.headings))
     for line, columns in table.blocks(layout.rows[0][0]):
         if not columns:
             continue

@@ -16,9 +16,9 @@ _STATED_UNIT = re.compile(
 _UNIT_SUFFIX = re.compile(r"_([CF])$", re.IGNORECASE)
 _TEMPERATURE = re.compile(r"temp|therm|\b(tc?|ch|channel|probe|slab|concrete|ambient|air|core)\b")
 _NEVER_A_PROBE = {
-    "dew point or another derived value": r"dew|dp|dpt|taupunkt|wet ?bulb|wb|heat index|chill|delta|diff\w*",
-    "humidity": r"rh|humi\w*|dewpoint",
-    "the logger's battery or cold junction": r"batt\w*|cold ?junction|cjc?|p ?temp|panel temp\w*|ref\w* temp\w*",
+    "dew point or the like": r"dew|dewpoint|dpt|taupunkt|wet ?bulb|heat index|chill|delta|diff\w*",
+    "humidity": r"rh|humi\w*",
+    "battery or cold junction": r"batt\w*|cold ?junction|cjc?|p ?temp|panel temp\w*|ref\w* temp\w*",
     "a limit or an alarm": r"alarm|limit|threshold|set ?point",
     "maturity or strength": r"maturity|ttf|strength|[cf] (h|hrs?|hours)",
     "a statistic": r"max|min|maximum|minimum|std|stdev|sd|deviation",
@@ -144,14 +144,14 @@ def _stated(layout: Layout, column: int) -> Probe:
     if in_cells:
         return Probe(column, name, in_cells.pop() if len(in_cells) == 1 else "", "the cells")
     for beside in (column + 1, column - 1):
-        if 0 <= beside < len(layout.headings) and _is_unit_column(layout, beside):
-            # A unit between two numbers belongs to the one before it, unless that counts the rows.
-            if beside > column or beside - 1 in (
-                layout.time_column,
-                layout.clock_column,
-                sensor_column(layout),
-            ):
-                return Probe(column, name, "", f"column {beside + 1}", beside)
+        # A unit belongs to the number before it, where there is one.
+        is_ours = beside > column or beside - 1 in (
+            layout.time_column,
+            layout.clock_column,
+            sensor_column(layout),
+        )
+        if is_ours and 0 <= beside < len(layout.headings) and _is_unit_column(layout, beside):
+            return Probe(column, name, "", f"column {beside + 1}", beside)
     return Probe(column, name, "", "")
 
 

@@ -61,7 +61,7 @@ def read_logger_file(
     """Read a file's temperatures, or raise BridgeError. AmbiguousError asks for what cannot be told.
 
     What the file states comes first. `tz`, or else `default_tz`, serves times without an offset;
-    `unit` serves columns without a unit; `start` dates times that have no date. Messages call the file `name`.
+    `unit` serves columns without a unit; `start` dates times that have no date. `name` is for messages.
     """
     if unit and unit.upper() not in UNITS:
         raise BridgeError(f"{unit!r} is not a temperature unit. Pass --unit C or --unit F.")
@@ -125,7 +125,7 @@ def _channel(name: str, times_s: Floats, values: Floats, units: Units) -> Channe
     temps_c = values.copy()
     for unit in "FK":
         rows = units == ord(unit)
-        temps_c[rows] = to_celsius(values[rows], unit)  # type: ignore[arg-type]
+        temps_c[rows] = to_celsius(values[rows], unit)
     usable = units != NO_READING
     flagged = {}
     for row in np.flatnonzero(usable & ~((temps_c > _NO_FAULT_CODE_C[0]) & (temps_c < _NO_FAULT_CODE_C[1]))):

@@ -12,7 +12,10 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 LONGEST_CHARS = 64
-_MONTHS = "jan|ene feb|fév mar|mär apr|abr|avr may|mai jun|juin jul|juil aug|ago|aoû sep oct|okt nov dec|dez|dic|déc"
+_MONTHS = (
+    "jan|ene feb|fév mar|mär apr|abr|avr may|mai jun|juin "
+    "jul|juil aug|ago|aoû sep oct|okt nov dec|dez|dic|déc"
+)
 # CST is China's as well as Chicago's, so it is left to the zone that the user gives.
 _ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "EDT": -4, "EST": -5, "CDT": -5, "MDT": -6, "MST": -7, "PDT": -7}
 _ZONE_HOURS |= {"PST": -8, "CET": 1, "CEST": 2}

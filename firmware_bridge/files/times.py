@@ -120,7 +120,7 @@ class Clock:
         if numbers.min() > 36526 and numbers.max() < 73050:  # the years 2000 to 2099
             self.understood["Date order"] = "Excel's day numbers"
             return np.round((numbers - _EXCEL_1970_DAYS) * DAY_S), np.full(numbers.size, np.nan)
-        text = f"{heading[:60]!r} holds numbers with no unit of time. Head it like 'elapsed (min)', or write dates."
+        text = f"{heading[:60]!r} holds numbers with no unit of time. Head it like 'elapsed (min)'."
         raise self.table.error(self.layout.line, text)
 
     def _undated(self, stamps: Stamps) -> tuple[Floats, Floats]:

@@ -73,7 +73,9 @@ def _text(value: object) -> str:
     if isinstance(value, datetime):
         return (value + timedelta(seconds=0.5)).isoformat(" ", "seconds")
     if isinstance(value, time):
-        value = datetime.combine(datetime.min, value) - datetime.min
+        value = timedelta(
+            hours=value.hour, minutes=value.minute, seconds=value.second + value.microsecond / 1e6
+        )
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"

@@ -11,7 +11,7 @@ from firmware_bridge.files.layout import Layout
 from firmware_bridge.files.stamps import Floats
 
 DAY_S = 86400
-EPOCH = datetime(1970, 1, 1)
+EPOCH = datetime.fromisoformat("1970-01-01")  # on a wall clock, so without a zone
 ZONE_REMEDY = "Pass --tz with a name such as America/Chicago, or an offset such as --tz=-05:00."
 _STATED = re.compile(
     r"(?<![A-Za-z])(?:UTC|GMT) ?([-+]\d\d?(?::?\d\d)?)?(?![A-Za-z])"

@@ -17,19 +17,60 @@ from firmware_bridge.files import read_logger_file
 NOON_S = datetime.fromisoformat("2026-06-19T12:00Z").timestamp()
 # Each is 20 °C at noon and 25 °C at one, on 19 June 2026.
 SHAPES = {
-    "lascar": ("Celsius(°C)", "Slab 4,Time,Celsius(°C),High Alarm,Humidity(%rh),Dew Point(°C),Serial Number\n1,19/06/2026 12:00:00,20.0,60,50,9,0123\n2,19/06/2026 13:00:00,25.0,60,50,9\n"),
-    "govee": ("Temperature_Fahrenheit", "Timestamp for sample frequency every 60 min, Temperature_Fahrenheit,Relative_Humidity\n2026-06-19 12:00:00,68,50\n2026-06-19 13:00:00,77,50\n"),
-    "unit column": ("Value", "Place\tDate\tTime\tValue\tUnit\n1\t2026/06/19\t12:00:00\t00020.0\tDEGREE C\n2\t2026/06/19\t13:00:00\t00077.0\tDEGREE F\n"),
-    "units in cells": ("1", ",Time,1\nS/N,,612\nProperty,,Temperature\n1,19 Jun 2026 12:00,20.0 °C\n2,19 Jun 2026 13:00,25.0 °C\n"),
+    "lascar": (
+        "Celsius(°C)",
+        "Slab 4,Time,Celsius(°C),High Alarm,Humidity(%rh),Dew Point(°C),Serial Number\n"
+        "1,19/06/2026 12:00:00,20.0,60,50,9,0123\n"
+        "2,19/06/2026 13:00:00,25.0,60,50,9\n",
+    ),
+    "govee": (
+        "Temperature_Fahrenheit",
+        "Timestamp for sample frequency every 60 min, Temperature_Fahrenheit,Relative_Humidity\n"
+        "2026-06-19 12:00:00,68,50\n"
+        "2026-06-19 13:00:00,77,50\n",
+    ),
+    "unit column": (
+        "Value",
+        "Place\tDate\tTime\tValue\tUnit\n"
+        "1\t2026/06/19\t12:00:00\t00020.0\tDEGREE C\n"
+        "2\t2026/06/19\t13:00:00\t00077.0\tDEGREE F\n",
+    ),
+    "units in cells": (
+        "1",
+        ",Time,1\n"
+        "S/N,,612\n"
+        "Property,,Temperature\n"
+        "1,19 Jun 2026 12:00,20.0 °C\n"
+        "2,19 Jun 2026 13:00,25.0 °C\n",
+    ),
     "units row": ("core", "when;core\n;°C\n19.06.2026 12:00;20,0\n19.06.2026 13:00;25,0\n"),
-    "preamble": ("Temp", "Start time,2026-06-19 11:00\nUnit,F\nDate,Time,Temp\n6/19/2026,12:00 PM,68\n,1 pm,77\nAverage,,72.5\n"),
-    "maturity": ("Temperature (F)", 'Date,Temperature (F),Maturity (°F-hrs)\n"June 19, 2026 1:00 PM",77,60\n"June 19, 2026 12:00 PM",68,0\n'),
-    "long": ("core", "time,sensor,value,unit\n2026-06-19 12:00,core,20,C\n2026-06-19 12:00,rh,50,%\n2026-06-19 13:00,core,25,C\n"),
+    "preamble": (
+        "Temp",
+        "Start time,2026-06-19 11:00\n"
+        "Unit,F\n"
+        "Date,Time,Temp\n"
+        "6/19/2026,12:00 PM,68\n"
+        ",1 pm,77\n"
+        "Average,,72.5\n",
+    ),
+    "maturity": (
+        "Temperature (F)",
+        "Date,Temperature (F),Maturity (°F-hrs)\n"
+        '"June 19, 2026 1:00 PM",77,60\n'
+        '"June 19, 2026 12:00 PM",68,0\n',
+    ),
+    "long": (
+        "core",
+        "time,sensor,value,unit\n"
+        "2026-06-19 12:00,core,20,C\n"
+        "2026-06-19 12:00,rh,50,%\n"
+        "2026-06-19 13:00,core,25,C\n",
+    ),
     "excel days": ("a (C)", "Date,a (C)\n46192.5,20\n46192.5416667,25\n"),
     "unix": ("a (C)", f"time,a (C)\n{NOON_S:.0f},20\n{NOON_S + 3600:.0f},25\n"),
     "time of day": ("a (C)", "time,a (C)\n12:00,20\ntime,a (C)\n13:00,25\n"),
     "spaces": ("a (C)", "date time a (C)\n2026-06-19 12:00 20\n2026-06-19 13:00 25\n"),
-}  # fmt: skip
+}
 
 
 @pytest.fixture
@@ -93,7 +134,12 @@ def test_a_workbook_is_told_from_its_content(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Summary"])
     sheet = book.create_sheet()
-    for row in (["Date", "Time", "a (F)"], [datetime(2026, 6, 19), time(12), 68], [], [None, time(13), 77]):
+    for row in (
+        ["Date", "Time", "a (F)"],
+        [datetime.fromisoformat("2026-06-19"), time(12), 68],
+        [],
+        [None, time(13), 77],
+    ):
         sheet.append(row)
     book.save(tmp_path / "upload")
     (channel,) = read_logger_file(tmp_path / "upload", tz="UTC").channels
@@ -111,7 +157,10 @@ def test_a_last_line_cut_short_is_skipped(read):
 @pytest.mark.parametrize("direction", [1, -1])
 def test_the_autumn_change_loses_and_doubles_nothing(read, step_min, direction):
     minutes = range(0, 360, step_min)
-    walls = [datetime(2026, 10, 31, 23) + timedelta(minutes=at - 60 * (at >= 180)) for at in minutes]
+    walls = [
+        datetime.fromisoformat("2026-10-31 23:00") + timedelta(minutes=at - 60 * (at >= 180))
+        for at in minutes
+    ]
     text = "time,a (C)\n" + "".join(f"{wall},20\n" for wall in walls[::direction])
     times_s = read(text, tz="America/Chicago").channels[0].times_s
     assert list(times_s - datetime.fromisoformat("2026-11-01T04:00Z").timestamp()) == [

@@ -80,6 +80,7 @@ def test_the_repeated_autumn_hour_is_read_by_row_order_or_refused(read):
         ("time,a_C\n2026-06-09T12:00Z,20,5", {}, "line 2: .*more cells"),
         ("time,a_C\n2026-06-09T12:00Z,20\ntime,a_F\n2026-06-09T13:00Z,70", {}, "line 3: the headings change"),
         ("time,a_C\n2026-06-09 12:00,20", {"tz": "Texas"}, "'Texas' is not a time zone"),
+        ("time,a_C\n2026-06-09T1x:00Z,20\n2026-06-09T13:00Z,21", {}, "line 2: .*not a usable"),
         ("", {}, "holds no readings"),
         ("PK\x03\x04\0\0", {}, "no XLSX workbook"),
     ],
