@@ -6,7 +6,7 @@ class BridgeError(ValueError):
 
 
 class AmbiguousError(BridgeError):
-    """A file could mean several things. `asks` names what settles it: tz, unit, date_order or start."""
+    """A file could mean several things. `asks` names the keyword that settles it, such as `tz`."""
 
     def __init__(self, message: str, asks: str, choices: tuple[str, ...] = ()) -> None:
         super().__init__(message)

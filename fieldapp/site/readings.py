@@ -11,11 +11,11 @@ from fieldapp.site.entries import words
 from fieldapp.site.errors import InputError
 from fieldapp.site.site import Site
 from fieldapp.store import Entry
+from firmware_bridge.faults import EARLIEST_CLOCK_S
 from firmware_bridge.reading import Reading
 
 CLOCK_AHEAD = "dated in the future; check the device's clock and the tablet's"
 AHEAD_BY_S = 300.0
-EARLIEST_S = 978_307_200.0  # 2001: an unset clock counts from 1970 or 2000
 CLOCK_NOT_SET = "device clock not set"
 # A busy site has about 240 channels. Far more than that is a device that makes up names.
 MOST_NEW_CHANNELS, NEW_CHANNELS_COUNT_FOR_S = 500, 3600.0
@@ -47,9 +47,9 @@ def store_checked(site: Site, readings: Iterable[Reading]) -> int:
 
 def _clock_checked(reading: Reading) -> Reading:
     device_s = reading.device_s
-    if device_s is None or reading.fault or EARLIEST_S <= device_s <= reading.arrived_s + AHEAD_BY_S:
+    if device_s is None or reading.fault or EARLIEST_CLOCK_S <= device_s <= reading.arrived_s + AHEAD_BY_S:
         return reading
-    return replace(reading, fault=CLOCK_NOT_SET if device_s < EARLIEST_S else CLOCK_AHEAD)
+    return replace(reading, fault=CLOCK_NOT_SET if device_s < EARLIEST_CLOCK_S else CLOCK_AHEAD)
 
 
 def _flood(site: Site, channels: set[str]) -> set[str]:
