@@ -8,6 +8,7 @@ from fieldapp.cli.options import data_option, port_option
 from fieldapp.cli.serving import listening, serve_until_stopped, taking_in
 from fieldapp.site.intake import Intake
 from fieldapp.site.site import Site
+from fieldapp.site.uploads import clear_old_uploads
 from fieldapp.web import create_app
 
 
@@ -38,6 +39,7 @@ def command(
                     f"{data} holds a simulated day, which real readings must not join. "
                     f"Open it with `fieldapp demo --data {data}`, or choose another folder."
                 )
+            clear_old_uploads(site)
             intake = Intake(site, mqtt_url=mqtt, serial_specs=serial, lan=lan, broker_port=mqtt_port)
             with taking_in(intake):
                 click.echo(f"The site is in {site.store.path.parent}.")

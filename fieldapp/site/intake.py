@@ -1,22 +1,55 @@
 """Live readings: the broker and the sources that feed one site."""
 
+import json
 import secrets
-from collections import Counter
+import threading
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
 
+from fieldapp.site.errors import InputError, NotFoundError
+from fieldapp.site.heard import Heard
 from fieldapp.site.readings import FLOOD, take_in
-from fieldapp.site.site import Site
+from fieldapp.site.simulators import Simulators
+from fieldapp.site.site import Site, new_id
 from firmware_bridge.errors import BridgeError
 from firmware_bridge.mqtt import MqttSource
+from firmware_bridge.mqtt_url import parse_url
 from firmware_bridge.reading import Reading
 from firmware_bridge.serial_port import SerialSource
-from firmware_bridge.sink import Source
+from firmware_bridge.sink import Source, SourceStatus
 
 if TYPE_CHECKING:
     from firmware_bridge.broker import EmbeddedBroker
 
 USUAL_BROKER_PORT = 1883
+MOST_ADDED = 40
+Kind = Literal["mqtt", "serial"]
+
+
+@dataclass(frozen=True)
+class Link:
+    """A running source. One that was added in the app has an `id`, and can be removed there."""
+
+    kind: Kind
+    source: Source
+    place: str  # the broker or port, which only one source may have
+    id: str | None = None
+
+
+@dataclass
+class _Unusable:
+    """Stands in for a kept source that this release cannot read, so that the app still starts."""
+
+    name: str
+    why: str
+
+    def start(self) -> None: ...
+
+    def stop(self) -> None: ...
+
+    def status(self) -> SourceStatus:
+        return SourceStatus(False, self.why)
 
 
 class Intake:
@@ -34,11 +67,16 @@ class Intake:
         self._site = site
         self._lan = lan
         self._broker_port = broker_port
+        self._changing = threading.Lock()
         self.mqtt_url = mqtt_url
         self.broker: EmbeddedBroker | None = None
-        self.sources: list[Source] = [SerialSource(spec, self, site.clock) for spec in serial_specs]
-        self.rejected: Counter[str] = Counter()
-        self.last_rejection: dict[str, str] = {}
+        self.heard = Heard(site)
+        self.simulators = Simulators(self, site.clock)
+        self.links = [self._link("serial", spec) for spec in serial_specs]
+
+    @property
+    def sources(self) -> list[Source]:
+        return [link.source for link in self.links]
 
     @property
     def broker_password(self) -> str | None:
@@ -48,25 +86,79 @@ class Intake:
         if self.mqtt_url is None:
             self.broker = self._start_broker()
             self.mqtt_url = self.broker.url
-        # Whoever knows the client id can take over its session, so it is a secret too.
-        client_id = f"fieldapp-{self._secret('mqtt_client_id')}"
-        self.sources.insert(0, MqttSource(self.mqtt_url, self, client_id, self._site.clock))
+        self.links.insert(0, self._link("mqtt", self.mqtt_url))
+        for source_id, (kind, address) in self._kept().items():
+            try:
+                link = self._link(kind, address, source_id)
+            except BridgeError as error:
+                link = Link(kind, _Unusable("A source that cannot be used", str(error)), source_id, source_id)
+            if not self._is_taken(link):  # else the command line names it too, and that one runs
+                self.links.append(link)
         for source in self.sources:
             source.start()
 
     def stop(self) -> None:
+        self.simulators.stop_all()
         for source in self.sources:
             source.stop()
         if self.broker:
             self.broker.stop()
+        self.heard.save()
+
+    def add(self, kind: Kind, address: str) -> None:
+        """Starts a source, now and after every restart. `address` is a broker's URL or a serial spec."""
+        with self._changing:
+            try:
+                link = self._link(kind, address, new_id())
+            except BridgeError as error:
+                raise InputError(str(error)) from error
+            if self._is_taken(link):
+                raise InputError(f"{link.place} is already a source. To change it, remove it first.")
+            if len(kept := self._kept()) >= MOST_ADDED:
+                raise InputError(
+                    f"A site can have {MOST_ADDED} added sources. Remove one that is not in use."
+                )
+            # Not in the log, which is handed to others: an address may hold a password.
+            self._site.store.set_meta("sources", json.dumps(kept | {link.id: (kind, address)}))
+            link.source.start()
+            self.links = [*self.links, link]
+
+    def remove(self, source_id: str) -> None:
+        """Its readings stay."""
+        with self._changing:
+            link = next((each for each in self.links if each.id == source_id), None)
+            if link is None:
+                raise NotFoundError("That source has already been removed.")
+            kept = {key: each for key, each in self._kept().items() if key != source_id}
+            self._site.store.set_meta("sources", json.dumps(kept))
+            self.links = [each for each in self.links if each is not link]
+            link.source.stop()
 
     def store(self, readings: Sequence[Reading]) -> None:
         if take_in(self._site, readings).refused:
             self.reject("New channels", FLOOD)
+        self.heard.note(readings)
 
     def reject(self, source: str, reason: str) -> None:
-        self.rejected[source] += 1
-        self.last_rejection[source] = reason
+        self.heard.refuse(source, reason)
+
+    def _kept(self) -> dict[str, tuple[Kind, str]]:
+        return dict(json.loads(self._site.store.meta("sources") or "{}"))
+
+    def _is_taken(self, link: Link) -> bool:
+        return any(each.place == link.place for each in self.links)
+
+    def _link(self, kind: Kind, address: str, source_id: str | None = None) -> Link:
+        if kind == "serial":
+            port = address.partition(":")[2].partition("?")[0]
+            return Link(kind, SerialSource(address, self, self._site.clock), port, source_id)
+        # Whoever knows the client id can take over its session, so it is a secret too. Each source has
+        # its own, or two names for one broker would keep throwing each other off.
+        client_id = f"fieldapp-{source_id[:14] if source_id else self._secret('mqtt_client_id')}"
+        source = MqttSource(address, self, client_id, self._site.clock)
+        broker = parse_url(address)
+        host = "127.0.0.1" if broker.host == "localhost" else broker.host
+        return Link(kind, source, f"{host}:{broker.port}", source_id)
 
     def _start_broker(self) -> "EmbeddedBroker":
         from firmware_bridge.broker import EmbeddedBroker

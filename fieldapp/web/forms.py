@@ -19,7 +19,9 @@ from fieldapp.units import Display, suffix_of
 from fieldapp.web.figures import read_number
 
 Built = TypeVar("Built")
-Kind = Literal["text", "long_text", "number", "numbers", "pairs", "choice", "check", "time", "date"]
+Kind = Literal[
+    "text", "long_text", "number", "numbers", "pairs", "choice", "check", "time", "date", "password"
+]
 _BETWEEN_NUMBERS = re.compile(r"\s*;\s*|,?\s+")
 
 

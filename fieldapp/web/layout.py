@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from flask import Flask, current_app, request
 
 from fieldapp.demo.clock import SPEEDS
+from fieldapp.site.channels import is_simulated_slab
 from fieldapp.store import StoreError
 from fieldapp.units import counted
 from fieldapp.web import figures
@@ -25,9 +26,9 @@ class Section(NamedTuple):
 
 # A section is shown only if its endpoint exists.
 NAVIGATION = (
-    Section("Board", "board", "board.index", ("slab",)),
+    Section("Board", "board", "board.index", ("slab", "probes")),
     Section("Plan", "trend", "plan.index"),
-    Section("Devices", "probe", "devices.index"),
+    Section("Devices", "probe", "devices.index", ("channels", "files")),
     Section("Set-up", "sliders", "setup.index"),
     Section("Review", "clipboard", "review.index"),
     Section("Desk", "ruler", "desk.index"),
@@ -36,7 +37,9 @@ NAVIGATION = (
 
 def install(app: Flask) -> None:
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    app.jinja_env.globals.update(words=words, figures=figures, counted=counted)
+    app.jinja_env.globals.update(
+        words=words, figures=figures, counted=counted, is_simulated=is_simulated_slab
+    )
     app.jinja_env.filters["sentence"] = words.sentence
     app.context_processor(_shared)
 

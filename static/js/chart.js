@@ -74,7 +74,7 @@ class Chart {
       ],
       hooks: {
         drawAxes: [(plot) => this.drawFuture(plot)],
-        draw: [(plot) => this.drawMarks(plot)],
+        draw: [(plot) => this.drawMarks(plot), (plot) => this.drawFlags(plot)],
         setCursor: [(plot) => this.showLegend(plot.cursor.idx)],
       },
     };
@@ -162,6 +162,28 @@ class Chart {
     ctx.restore();
   }
 
+  // A cross for each reading that is left out. One that is off the scale, or has no value, sits on the edge.
+  drawFlags(plot) {
+    const { ctx, bbox } = plot;
+    const arm = 4 * devicePixelRatio;
+    const bottom = bbox.top + bbox.height - arm;
+    ctx.save();
+    Object.assign(ctx, { strokeStyle: colour("alarm-ink"), lineWidth: 2 * devicePixelRatio });
+    ctx.setLineDash([]);
+    ctx.beginPath();
+    for (const [at, value] of (this.data.flags ?? []).filter(([each]) => each >= this.span()[0])) {
+      const x = plot.valToPos(at, "x", true);
+      const place = value == null ? NaN : plot.valToPos(value, "y", true);
+      const y = Number.isFinite(place) ? Math.min(Math.max(place, bbox.top + arm), bottom) : bottom;
+      for (const side of [-arm, arm]) {
+        ctx.moveTo(x - arm, y - side);
+        ctx.lineTo(x + arm, y + side);
+      }
+    }
+    ctx.stroke();
+    ctx.restore();
+  }
+
   // The values under the pointer, or else each line's latest that is not forecast.
   showLegend(index) {
     const { series, when, unit, places, now, x, windows } = this.data;
@@ -174,6 +196,9 @@ class Chart {
     });
     if (windows.some((each) => each.from < this.span()[1])) {
       items.push(element("span", Object.assign(element("i"), { className: "chart__swatch" }), "Planned pass"));
+    }
+    if (this.data.flags?.length) {
+      items.push(element("span", Object.assign(element("b", "×"), { className: "chart__flag" }), "Left out"));
     }
     const lead = index == null ? now && "Latest:" : `${when[index]}:`;
     this.legend.replaceChildren(...(lead ? [element("span", lead)] : []), ...items);

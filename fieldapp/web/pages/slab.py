@@ -15,8 +15,7 @@ from fieldapp.site.site import new_id
 from fieldapp.store import Entry
 from fieldapp.web.context import current_author, current_display, current_site
 from fieldapp.web.forms import Form
-from fieldapp.web.views import logbook
-from fieldapp.web.views.charts import slab_charts
+from fieldapp.web.views import logbook, probes
 from fieldapp.web.views.entry_forms import blankets_form, break_form, pull_form, read_pull, weather_form
 from fieldapp.web.views.strands import jack_in_use, strand_rows
 
@@ -25,7 +24,7 @@ blueprint = Blueprint("slab", __name__, url_prefix="/slabs/<slab_id>")
 
 @blueprint.get("")
 def page(slab_id: str) -> str:
-    return _page(slab_id)
+    return render_page(slab_id)
 
 
 @blueprint.get("/live")
@@ -46,8 +45,8 @@ def pulls(slab_id: str) -> ResponseReturnValue:
             site, current_author(), slab_id, report, happened_s=form.read("at"), entry_id=form.entry_id
         )
         said = {key: value for key, value in asdict(report).items() if key != "force_kips" or not report.jack}
-        return _saved(form, entry, slab_id, said)
-    return _page(slab_id, pull_form=form), form.status
+        return saved(form, entry, slab_id, said)
+    return render_page(slab_id, pull_form=form), form.status
 
 
 @blueprint.route("/breaks", methods=["GET", "POST"])
@@ -65,10 +64,8 @@ def breaks(slab_id: str) -> ResponseReturnValue:
             happened_s=form.read("at"),
             entry_id=form.entry_id,
         )
-        return _saved(
-            form, entry, slab_id, {"kind": result.kind, "cylinders_psi": list(result.cylinders_psi)}
-        )
-    return _page(slab_id, break_form=form), form.status
+        return saved(form, entry, slab_id, {"kind": result.kind, "cylinders_psi": list(result.cylinders_psi)})
+    return render_page(slab_id, break_form=form), form.status
 
 
 @blueprint.route("/blankets", methods=["GET", "POST"])
@@ -81,8 +78,8 @@ def blankets(slab_id: str) -> ResponseReturnValue:
         entry = log_blankets(
             current_site(), current_author(), slab_id, on, happened_s=form.read("at"), entry_id=form.entry_id
         )
-        return _saved(form, entry, slab_id, {"on": on})
-    return _page(slab_id, blankets_form=form), form.status
+        return saved(form, entry, slab_id, {"on": on})
+    return render_page(slab_id, blankets_form=form), form.status
 
 
 @blueprint.route("/weather", methods=["GET", "POST"])
@@ -93,19 +90,19 @@ def weather(slab_id: str) -> ResponseReturnValue:
     with form.refusals():
         told = form.parse()
         entry = log_weather(current_site(), current_author(), slab_id, told, entry_id=form.entry_id)
-        return _saved(form, entry, slab_id, asdict(told))
-    return _page(slab_id, weather_form=form), form.status
+        return saved(form, entry, slab_id, asdict(told))
+    return render_page(slab_id, weather_form=form), form.status
 
 
-def _saved(form: Form[Any], entry: Entry, slab_id: str, said: dict[str, Any]) -> ResponseReturnValue:
+def saved(form: Form[Any], entry: Entry, slab_id: str, said: dict[str, Any]) -> ResponseReturnValue:
     """A form sent twice gives its first entry. Sent again with other figures, it must not pass for saved."""
     if entry.subject != slab_id or any(entry.body.get(key) != value for key, value in said.items()):
         form.entry_id = new_id()
         raise InputError("This form has already logged another entry. To add this one too, send it again.")
-    return redirect(url_for(".page", slab_id=slab_id, logged=entry.id, _anchor=entry.kind), 303)
+    return redirect(url_for("slab.page", slab_id=slab_id, logged=entry.id, _anchor=entry.kind), 303)
 
 
-def _page(slab_id: str, **refused: Form[Any]) -> str:
+def render_page(slab_id: str, **refused: Form[Any]) -> str:
     facts, display = _facts(slab_id), current_display()
     row, jack, state = facts["next_row"] or facts["rows"][0], facts["jack"], facts["state"]
     forms: dict[str, Form[Any]] = {
@@ -120,6 +117,7 @@ def _page(slab_id: str, **refused: Form[Any]) -> str:
         "break_form": break_form(display, kind=state.strength.break_kind),
         "blankets_form": blankets_form(display, blankets="off" if state.history.is_covered else "on"),
         "weather_form": weather_form(display, low_f=facts["weather"].low_f, high_f=facts["weather"].high_f),
+        **probes.forms(facts["probes"], display),
     }
     logged = next((line for line in facts["log"] if line.entry.id == request.args.get("logged")), None)
     return render_template("slab/page.html", logged=logged, **(forms | refused), **facts)
@@ -143,6 +141,6 @@ def _facts(slab_id: str) -> dict[str, Any]:
         "rows": rows,
         "next_row": next((row for row in rows if row.ends), None),
         "weather": (state.job.weather, *state.history.weather)[-1],
-        "charts": slab_charts(advice, display),
+        **probes.card_and_charts(site, record, advice, display),
         "log": logbook.lines(record, display),
     }

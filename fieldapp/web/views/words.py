@@ -45,6 +45,19 @@ VERDICTS = {
     "awaits_other_end": Look("Awaits the other end", "info", "clock"),
     "not_measured": Look("Elongation not measured", "warning", "question"),
 }
+ROLES = {
+    "slab": "In the slab",
+    "top": "Near the top",
+    "bottom": "Near the bottom",
+    "air": "In the air",
+    "cylinder": "In a cylinder",
+}
+
+
+def age(seconds: float) -> str:
+    if seconds < 60:
+        return "just now"
+    return f"{int(seconds // 86400)} days ago" if seconds >= 2 * 86400 else f"{duration(seconds)} ago"
 
 
 def sentence(words: str) -> str:

@@ -1,0 +1,122 @@
+"""Where readings come from: the sources, the simulators and every channel."""
+
+from typing import Any
+
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from fieldapp.site.errors import InputError
+from fieldapp.site.intake import Intake
+from fieldapp.site.uploads import clear_old_uploads
+from fieldapp.web.context import current_display, current_site, services
+from fieldapp.web.forms import Form
+from fieldapp.web.views import logbook, sources
+from fieldapp.web.views.channels import channel_rows, grouped
+
+blueprint = Blueprint("devices", __name__, url_prefix="/devices")
+LOG_LINES = 8
+
+
+@blueprint.get("")
+def index() -> str:
+    clear_old_uploads(current_site())
+    return _page()
+
+
+@blueprint.get("/live")
+def live() -> str:
+    return render_template("devices/live.html", **_facts())
+
+
+@blueprint.route("/brokers", methods=["GET", "POST"])
+def add_broker() -> ResponseReturnValue:
+    if request.method != "POST":  # a refused form leaves the browser at this address
+        return _back("sources")
+    form = sources.broker_form(current_display(), request.form)
+    with form.refusals():
+        _intake(for_real=True).add("mqtt", form.parse(password=request.form.get("password", "")).url)
+        return _back("sources")
+    form.values["address"] = form.values.get("address", "").rpartition("@")[2]  # it may hold a password
+    return _page(broker_form=form), form.status
+
+
+@blueprint.route("/serial", methods=["GET", "POST"])
+def add_serial() -> ResponseReturnValue:
+    if request.method != "POST":
+        return _back("sources")
+    form = sources.serial_form(current_display(), request.form)
+    with form.refusals():
+        _intake(for_real=True).add("serial", form.parse().spec)
+        return _back("sources")
+    return _page(serial_form=form), form.status
+
+
+@blueprint.post("/sources/remove")
+def remove_source() -> ResponseReturnValue:
+    _intake().remove(request.form.get("source", ""))
+    return _back("sources")
+
+
+@blueprint.post("/refusals/clear")
+def clear_refusals() -> ResponseReturnValue:
+    _intake().heard.clear_refusals()
+    return _back("sources")
+
+
+@blueprint.route("/simulators", methods=["GET", "POST"])
+def start_simulator() -> ResponseReturnValue:
+    if request.method != "POST":
+        return _back("simulate")
+    form = sources.simulator_form(current_display(), request.form)
+    with form.refusals():
+        _intake().simulators.start(form.parse().kind)
+        return _back("main")
+    return _page(simulator_form=form), form.status
+
+
+@blueprint.post("/simulators/stop")
+def stop_simulator() -> ResponseReturnValue:
+    _intake().simulators.stop(request.form.get("simulator", ""))
+    return _back("sources")
+
+
+def _intake(*, for_real: bool = False) -> Intake:
+    if for_real and current_site().is_demo:
+        raise InputError("Real devices cannot join a simulated day. Use `fieldapp serve` for them.")
+    if (intake := services().intake) is None:
+        raise InputError("This app takes in no live readings. Start it with `fieldapp serve`.")
+    return intake
+
+
+def _back(anchor: str) -> ResponseReturnValue:
+    return redirect(url_for(".index", _anchor=anchor), 303)
+
+
+def _page(**refused: Form[Any]) -> str:
+    display, lan = current_display(), services().lan
+    forms: dict[str, Form[Any]] = {
+        "broker_form": sources.broker_form(display),
+        "serial_form": sources.serial_form(display),
+        "simulator_form": sources.simulator_form(display),
+    }
+    entries = current_site().store.log.entries(kinds=["file", "clock"])[-LOG_LINES:]
+    return render_template(
+        "devices/index.html",
+        lan=lan,
+        addresses=sources.own_addresses() if lan else ["127.0.0.1"],
+        shows_password="password" in request.args,
+        log=logbook.site_lines(entries, display),
+        **(forms | refused),
+        **_facts(),
+    )
+
+
+def _facts() -> dict[str, Any]:
+    site, intake, query = current_site(), services().intake, request.args.get("q", "")
+    rows = channel_rows(site, intake.heard if intake else None)
+    return {
+        "intake": intake,
+        "query": query,
+        "groups": grouped(rows, query, site.now_s()),
+        "simulator_title": sources.simulator_title,
+    }
