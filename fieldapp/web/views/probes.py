@@ -157,4 +157,4 @@ def _judge(row: ProbeRow, cure: Cure) -> None:
     elif cure.at_s - last_s > STALE_AFTER_S:
         row.health = Look("Silent" if row.last else "No readings yet", "warning", "offline")
     else:
-        row.health = Look("Reading", "go", "check")
+        row.health = Look("Reading", "info", "check")
