@@ -11,7 +11,20 @@ import click
 # The matrices are tiny: more threads would only spin, and drain the battery. Set before numpy loads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-COMMANDS = ("add", "advise", "check", "demo", "readings", "rehearse", "serve", "status")
+COMMANDS = (
+    "add",
+    "advise",
+    "bridge",
+    "calibration",
+    "check",
+    "demo",
+    "load",
+    "readings",
+    "rehearse",
+    "serve",
+    "simulate",
+    "status",
+)
 
 
 class _LazyGroup(click.Group):
