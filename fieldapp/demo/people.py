@@ -12,6 +12,8 @@ from fieldapp.engineering.curves import curve_of
 from fieldapp.engineering.strands import expected_elongations
 from fieldapp.site import pours
 from fieldapp.site.entries import BreakResult, Decision, PullReport
+from fieldapp.site.passes import release_pass, released_pass
+from fieldapp.site.people import Account, RoleName, save_person
 from fieldapp.site.pulls import log_pull
 from fieldapp.site.site import Site
 
@@ -19,6 +21,9 @@ ENGINEER_ANSWERS_IN_S = HOUR_S
 
 
 def set_up(site: Site) -> None:
+    accounts: dict[RoleName, str] = {"engineer": day.ENGINEER, "inspector": day.INSPECTOR, "crew": day.CREW}
+    for role, name in accounts.items():
+        save_person(site, day.ENGINEER, Account(name=name, role=role), None)
     pours.save_settings(site, day.ENGINEER, day.SETTINGS)
     pours.save_jack(site, day.INSPECTOR, day.JACK)
 
@@ -76,6 +81,10 @@ class People:
 
     def _pull(self, slab_id: str, slab: day.DemoSlab, advice: Advice) -> None:
         state, (number, end) = advice.state, advice.instruction.anchors[0]
+        if not advice.progress.left and not released_pass(self._site, slab_id, advice):
+            release_pass(
+                self._site, day.INSPECTOR, slab_id, advice.instruction.force_kips, self._site.jacks()[0].id
+            )
         target = day.JACK.target(advice.instruction.force_kips)
         assert target
         strand = state.strands[number - 1]

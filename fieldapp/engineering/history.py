@@ -72,6 +72,22 @@ class Approval:
 
 
 @dataclass(frozen=True)
+class Loss:
+    """Wedges slipped or a wire broke: nothing that the strand was given before can be counted on."""
+
+    at_s: float
+    strand: int
+
+
+@dataclass(frozen=True)
+class Order:
+    """A pass released to the crew. The plan takes it as settled; it allows nothing."""
+
+    at_s: float
+    force_kips: float
+
+
+@dataclass(frozen=True)
 class Cover:
     """Blankets go on, or come off."""
 
@@ -97,6 +113,8 @@ class History:
     approvals: tuple[Approval, ...] = ()
     covers: tuple[Cover, ...] = ()
     weather: tuple[WeatherNote, ...] = ()
+    losses: tuple[Loss, ...] = ()
+    orders: tuple[Order, ...] = ()
 
     def until(self, at_s: float) -> "History":
         """What had happened by then, oldest first."""

@@ -67,10 +67,11 @@ def _why_blocked(state: Assessment) -> str:
 def _stress(state: Assessment, progress: Progress, night: Night | None) -> Instruction | None:
     allowed = state.allowed
     coming = night.plan.passes[0] if night and night.plan.passes else None
-    force_kips = min(progress.force_kips, allowed.force_kips)
-    if left := anchors_below(state, force_kips):
-        words = Text("Finish the pass: jack the rest to {force_kips}.", force_kips=force_kips)
-        return Instruction("stress", words, state.at_s, force_kips, left)
+    if progress.left:
+        begun = len(progress.left) < len(state.free_strands) * len(state.job.slab.ends)
+        what = "Finish the pass: jack the rest" if begun else "The pass is released: jack each strand"
+        words = Text(what + " to {force_kips}.", force_kips=progress.force_kips)
+        return Instruction("stress", words, state.at_s, progress.force_kips, progress.left)
     anchors = anchors_below(state, allowed.force_kips)
     # The final stage needs no forecast: a break may release it long after the probes are gone.
     is_final = allowed.stage == "final" and (

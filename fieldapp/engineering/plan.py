@@ -12,7 +12,7 @@ from fieldapp.engineering.arrays import HOUR_S, Floats, floats
 from fieldapp.engineering.assessment import Assessment, Stresses
 from fieldapp.engineering.forecast import HORIZON_S, Forecast
 from fieldapp.engineering.job import Slab
-from fieldapp.engineering.progress import LEAST_GAIN_KIPS, MOST_EARLY_PASSES, Progress, anchors_below
+from fieldapp.engineering.progress import LEAST_GAIN_KIPS, MOST_EARLY_PASSES, Progress
 from fieldapp.engineering.projection import Course, course_of
 from fieldapp.engineering.search import Options, Search
 from fieldapp.engineering.tendon import FPU_KSI, Tendon, full_pass, stretch
@@ -146,9 +146,7 @@ class _Planner:
         return forces_kips
 
     def _begun(self, progress: Progress, design_kips: float) -> tuple[Pass, ...]:
-        state = self.state
-        force_kips = min(progress.force_kips, state.allowed.force_kips)
-        left = anchors_below(state, force_kips)
+        state, force_kips, left = self.state, progress.force_kips, progress.left
         if not left:
             return ()
         takes_s = self.takes_s * len(left) / (len(state.strands) * len(state.job.slab.ends))

@@ -1,4 +1,4 @@
-"""The logged pulls, read as passes: how many were made, and to what force."""
+"""The logged pulls, read as passes: how many were made, and what is left of the last."""
 
 from dataclasses import dataclass
 from statistics import median
@@ -16,8 +16,9 @@ Anchor = tuple[int, End]
 
 @dataclass(frozen=True)
 class Progress:
-    passes: int  # made or begun
-    force_kips: float  # of the last
+    passes: int  # made, begun or released
+    force_kips: float  # of the last, and never more than is allowed now
+    left: tuple[Anchor, ...]  # what the last has yet to pull, in order; never a strand on hold
     is_done: bool
 
 
@@ -30,10 +31,18 @@ def progress_of(state: Assessment) -> Progress:
             passes, current = passes + 1, {}
         current[anchor] = max(pull.force_kips, current.get(anchor, 0))
     # The median, so that one wrong pull does not set the force for the rest.
-    force_kips = median(current.values()) if current else 0.0
+    force_kips = min(median(current.values()) if current else 0.0, state.allowed.force_kips)
+    left = anchors_below(state, force_kips)
+    for order in state.history.orders[-1:]:
+        # A coarse gauge may leave a pull well under the order. It is made all the same.
+        pulled = {(pull.strand, pull.end) for pull in state.history.pulls if pull.at_s >= order.at_s}
+        ordered_kips = min(order.force_kips, state.allowed.force_kips)
+        if ordered := tuple(each for each in anchors_below(state, ordered_kips) if each not in pulled):
+            passes += not pulled and ordered_kips >= force_kips + LEAST_GAIN_KIPS
+            force_kips, left = ordered_kips, ordered
     finished_kips = design_force_kips(state.job) - LEAST_GAIN_KIPS
     is_done = all(strand.reached_kips > finished_kips for strand in state.strands)
-    return Progress(passes, force_kips, is_done)
+    return Progress(passes, force_kips, left, is_done)
 
 
 def anchors_below(state: Assessment, force_kips: float) -> tuple[Anchor, ...]:

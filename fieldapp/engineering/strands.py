@@ -77,7 +77,8 @@ def pulling_order(count: int, limits: Limits) -> list[int]:
 
 
 def strands_of(job: Job, history: History) -> tuple[Strand, ...]:
-    return _strands(job, History(pulls=history.pulls, holds=history.holds, releases=history.releases))
+    kept = History(pulls=history.pulls, holds=history.holds, releases=history.releases, losses=history.losses)
+    return _strands(job, kept)
 
 
 @lru_cache(maxsize=128)  # readings come far more often than pulls
@@ -87,8 +88,9 @@ def _strands(job: Job, history: History) -> tuple[Strand, ...]:
     strands = []
     for number, offset_in in enumerate(offsets, start=1):
         pulls: tuple[JudgedPull, ...] = ()
+        lost_s = max((loss.at_s for loss in history.losses if loss.strand == number), default=-np.inf)
         for pull in history.pulls:
-            if pull.strand == number and pull.end in job.slab.ends:
+            if pull.strand == number and pull.end in job.slab.ends and pull.at_s > lost_s:
                 pulls += (judge_pull(job, pulls, pull),)
         misses = tuple(Hold(p.pull.at_s, number, f"elongation was {p.verdict}") for p in pulls if p.missed)
         jacked = {

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 from fieldapp.site import pours
+from fieldapp.site.channels import check_not_mixed
 from fieldapp.site.entries import SITE_SUBJECT, BreakResult, Decision, PullReport, Settings
 from fieldapp.site.errors import InputError
 from fieldapp.site.jobfile import JobFile
@@ -25,6 +26,7 @@ def add_job(site: Site, author: str, job_file: JobFile) -> str:
             pours.save_settings(site, author, Settings(time_zone=job.pour.time_zone))
         slab_id = pours.save_slab(site, author, job)
         for channel, role in job_file.roles.items():
+            check_not_mixed(site.slab(slab_id), channel)
             pours.assign_channel(site, author, slab_id, channel, role=role, from_s=job_file.placed_s)
         for tested in history.breaks:
             result = BreakResult(kind=tested.kind, cylinders_psi=tested.cylinders_psi)

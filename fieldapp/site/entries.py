@@ -68,8 +68,33 @@ class PullReport:
     note: str = field(default="", metadata={"title": "Note", "max_length": 2000})
 
 
-Flag = Literal["early", "over_force", "held", "jack_expired", "outside_calibration", "short", "long"]
+FindingKind = Literal["lift_off", "slipped_wedges", "broken_wire", "anchor_cracking"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    strand: int = field(metadata=about("Strand"))
+    end: End = field(default="A", metadata=about("End"))
+    what: FindingKind = field(metadata=about("What was found"))
+    jack: str | None = field(default=None, metadata=about("Jack"))
+    gauge_psi: float | None = field(default=None, metadata=about("Gauge reading at lift-off", 0, 30000))
+    note: str = field(default="", metadata={"title": "Note", "max_length": 2000})
+
+
+Flag = Literal[
+    "repeat",
+    "disputed",
+    "early",
+    "over_force",
+    "held",
+    "jack_expired",
+    "outside_calibration",
+    "short",
+    "long",
+]
 FLAG_WORDS: dict[Flag, str] = {
+    "repeat": "This pull was already logged, so it counts once",
+    "disputed": "Two entries for this pull disagree",
     "early": "Pulled before any force was allowed",
     "over_force": "Pulled harder than allowed",
     "held": "Pulled while on hold",

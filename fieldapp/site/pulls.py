@@ -7,6 +7,7 @@ from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.assessment import Assessment, assess
 from fieldapp.engineering.history import Pull
 from fieldapp.engineering.jack import Jack
+from fieldapp.engineering.progress import LEAST_GAIN_KIPS
 from fieldapp.engineering.strands import JudgedPull, judge_pull
 from fieldapp.site.entries import Flag, PullReport, frozen
 from fieldapp.site.errors import InputError
@@ -16,6 +17,9 @@ from fieldapp.site.records import SlabRecord
 from fieldapp.site.site import Site
 from fieldapp.store import Entry
 from fieldapp.units import FORCE_SLACK_KIPS
+
+SAME_PULL_WITHIN_S = 6 * 3600.0
+AGREE_WITHIN_IN = 0.25
 
 
 def log_pull(
@@ -43,6 +47,10 @@ def log_pull(
             record = record.without(corrects)
         at_s = site.now_s() if happened_s is None else min(round(happened_s, 3), site.now_s())
         force_kips, calibration, flags = _applied_force(site, record, report, at_s)
+        first = _already_logged(record, report, force_kips, at_s)
+        if first:
+            record = record.without(first.id)
+            flags.append("repeat" if _agrees(first, report) else "disputed")
         evidence = site.evidence(record, at_s)
         state = assess(record.job, evidence.probes(), record.history, at_s)
         pull = Pull(at_s, report.strand, report.end, force_kips, report.elongation_in, report.seating_in)
@@ -50,6 +58,7 @@ def log_pull(
         body = asdict(report) | {
             "force_kips": force_kips,
             "calibration": calibration,
+            "repeats": first.id if first else None,
             "flags": _broken_rules(state, judged) + flags,
             "verdict": judged.verdict,
             "expected": asdict(judged.expected),
@@ -59,6 +68,37 @@ def log_pull(
         return site.log(
             "pull", slab_id, author, body, happened_s=when_s, corrects=corrects, entry_id=entry_id
         )
+
+
+def _already_logged(record: SlabRecord, report: PullReport, force_kips: float, at_s: float) -> Entry | None:
+    """The same pull, from another phone or from the paper card.
+
+    A strand that is really pulled again to the same force hardly moves, so a second full stretch is a repeat.
+    """
+    losses_s = [loss.at_s for loss in record.history.losses if loss.strand == report.strand]
+    for entry in reversed(record.pulls):
+        body, (early_s, late_s) = entry.body, sorted((entry.happened_s, at_s))
+        if (body["strand"], body["end"]) != (
+            report.strand,
+            report.end,
+        ) or late_s - early_s > SAME_PULL_WITHIN_S:
+            continue
+        stretched_again = (
+            report.elongation_in is None or report.elongation_in >= body["expected"]["pull_in"] / 2
+        )
+        lost_between = any(early_s <= lost_s < late_s for lost_s in losses_s)
+        if (
+            abs(force_kips - body["force_kips"]) < LEAST_GAIN_KIPS / 2
+            and stretched_again
+            and not lost_between
+        ):
+            return entry
+    return None
+
+
+def _agrees(first: Entry, report: PullReport) -> bool:
+    earlier_in, later_in = first.body["elongation_in"], report.elongation_in
+    return earlier_in is None or later_in is None or abs(earlier_in - later_in) <= AGREE_WITHIN_IN
 
 
 def _applied_force(

@@ -1,10 +1,21 @@
 """The log, read as what stands now: each entry that no later one corrects or withdraws."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from fieldapp.engineering.history import Approval, Break, Cover, History, Hold, Pull, Release, WeatherNote
+from fieldapp.engineering.history import (
+    Approval,
+    Break,
+    Cover,
+    History,
+    Hold,
+    Loss,
+    Order,
+    Pull,
+    Release,
+    WeatherNote,
+)
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import Job
 from fieldapp.site.entries import Assignment, stored_job
@@ -29,18 +40,18 @@ class SlabRecord:
 
     id: str
     entries: tuple[Entry, ...]
-    leaving_out: str | None = None
+    leaving_out: frozenset[str] = frozenset()
 
     def of_kind(self, *kinds: str) -> list[Entry]:
         return [entry for entry in self._standing if entry.kind in kinds]
 
     def without(self, entry_id: str) -> "SlabRecord":
         """As it would stand once that entry is corrected."""
-        return SlabRecord(self.id, self.entries, entry_id)
+        return SlabRecord(self.id, self.entries, self.leaving_out | {entry_id})
 
     @cached_property
     def _standing(self) -> list[Entry]:
-        return [entry for entry in standing(self.entries) if entry.id != self.leaving_out]
+        return [entry for entry in standing(self.entries) if entry.id not in self.leaving_out]
 
     @cached_property
     def job(self) -> Job:
@@ -64,18 +75,50 @@ class SlabRecord:
                 Break(e.happened_s, e.body["kind"], tuple(e.body["cylinders_psi"]))
                 for e in self.of_kind("break")
             ),
-            pulls=tuple(map(pull_of, self.of_kind("pull"))),
-            holds=tuple(Hold(e.happened_s, e.body["strand"], e.body["reason"]) for e in self.of_kind("hold")),
+            pulls=tuple(map(pull_of, self.pulls)),
+            holds=tuple(self._holds()),
             releases=tuple(Release(e.happened_s, e.body["strand"]) for e in self.of_kind("release")),
             approvals=(
                 *(Approval(e.happened_s, "waiver") for e in self.of_kind("waiver")),
                 *(Approval(e.happened_s, "acceptance") for e in self._acceptances()),
+            ),
+            losses=tuple(
+                Loss(e.happened_s, e.body["strand"])
+                for e in self.of_kind("finding")
+                if e.body["what"] in ("slipped_wedges", "broken_wire")
+            ),
+            # Only the last release can be open; an earlier one does not come back when it is withdrawn.
+            orders=tuple(
+                Order(e.happened_s, e.body["force_kips"])
+                for e in [each for each in self.entries if each.kind == "pass"][-1:]
+                if e in self.of_kind("pass")
             ),
             covers=tuple(Cover(e.happened_s, e.body["on"]) for e in self.of_kind("blankets")),
             weather=tuple(
                 WeatherNote(e.happened_s, e.body["low_f"], e.body["high_f"]) for e in self.of_kind("weather")
             ),
         )
+
+    @cached_property
+    def pulls(self) -> list[Entry]:
+        """Those that count. A second entry for one pull counts only if the first is withdrawn."""
+        pulls = self.of_kind("pull")
+        withdrawn = {e.corrects for e in self.entries if e.kind == "withdrawal"}
+        return [e for e in pulls if e.body["repeats"] is None or e.body["repeats"] in withdrawn]
+
+    def _holds(self) -> Iterator[Hold]:
+        """What a phone sends late holds from its arrival, so that no earlier release can end it unseen."""
+        for entry in self.of_kind("hold", "finding", "pull"):
+            body, strand = entry.body, entry.body["strand"]
+            if entry.kind == "hold":
+                yield Hold(entry.happened_s, strand, body["reason"])
+            elif entry.kind == "pull":
+                if "disputed" in body["flags"]:
+                    yield Hold(entry.entered_s, strand, "two entries for one pull disagree")
+            elif body["what"] == "slipped_wedges":
+                yield Hold(entry.entered_s, strand, "its wedges slipped")
+            elif body["what"] != "lift_off":
+                yield Hold(entry.entered_s, None, f"{body['what'].replace('_', ' ')} at strand {strand}")
 
     def _acceptances(self) -> list[Entry]:
         """An acceptance is of the slab as it then stood; a change to its build ends it."""

@@ -11,7 +11,7 @@ import fieldapp
 from fieldapp.demo.clock import FastClock
 from fieldapp.site.intake import Intake
 from fieldapp.site.site import Site
-from fieldapp.web import errors, layout, pages, security
+from fieldapp.web import access, errors, layout, pages, security
 from fieldapp.web.context import Services
 
 
@@ -28,6 +28,7 @@ def create_app(
     layout.install(app)
     for module in pkgutil.iter_modules(pages.__path__):
         app.register_blueprint(importlib.import_module(f"{pages.__name__}.{module.name}").blueprint)
+    access.check_every_view(app)
     return app
 
 

@@ -131,7 +131,7 @@ class Form(Generic[Built]):
         except NotFoundError:
             raise
         except InputError as error:
-            marked = {key: why for key, why in error.fields.items() if key in (*self.fields, "author")}
+            marked = {key: why for key, why in error.fields.items() if key in self.fields}
             others = [why for key, why in error.fields.items() if key not in marked]
             self.errors |= marked
             self.problem = "; ".join(others) if error.fields else str(error)

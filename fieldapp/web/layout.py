@@ -9,6 +9,7 @@ from fieldapp.site.channels import is_simulated_slab
 from fieldapp.store import StoreError
 from fieldapp.units import counted
 from fieldapp.web import figures
+from fieldapp.web.access import may_open
 from fieldapp.web.context import current_display, services
 from fieldapp.web.views import words
 
@@ -27,6 +28,7 @@ class Section(NamedTuple):
 # A section is shown only if its endpoint exists.
 NAVIGATION = (
     Section("Board", "board", "board.index", ("slab", "probes")),
+    Section("Crew", "jack", "crew.index"),
     Section("Plan", "trend", "plan.index"),
     Section("Devices", "probe", "devices.index", ("channels", "files")),
     Section("Set-up", "sliders", "setup.index"),
@@ -46,11 +48,13 @@ def install(app: Flask) -> None:
 
 def _shared() -> dict[str, Any]:
     site = services().site
-    shared: dict[str, Any] = {
-        "navigation": [each for each in NAVIGATION if each.endpoint in current_app.view_functions]
-    }
     try:
-        return shared | {
+        return {
+            "navigation": [
+                each
+                for each in NAVIGATION
+                if each.endpoint in current_app.view_functions and may_open(each.endpoint)
+            ],
             "display": current_display(),
             "site_name": site.settings.name,
             "is_demo": site.is_demo,
@@ -58,4 +62,4 @@ def _shared() -> dict[str, Any]:
             "demo_speeds": SPEEDS,
         }
     except StoreError:
-        return shared  # enough for the page that reports it
+        return {"navigation": []}  # enough for the page that reports it

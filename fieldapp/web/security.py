@@ -9,6 +9,7 @@ from flask import Flask, Response, request
 from flask_wtf.csrf import CSRFProtect
 
 from fieldapp.site.site import Site
+from fieldapp.web import access
 
 # A pour and its first night, on a page that was never reloaded.
 CSRF_LASTS_S = 24 * 3600
@@ -37,6 +38,7 @@ def install(app: Flask, site: Site, lan: bool) -> None:
             return None
         return Response(WRONG_HOST, 400, mimetype="text/plain")
 
+    access.guard(app)
     CSRFProtect(app)
     app.after_request(_add_headers)
 

@@ -8,7 +8,7 @@ from waitress import create_server, wasyncore
 
 from fieldapp.site.site import Site
 from fieldapp.web import create_app
-from tests.web.support import Clock, add_slab, at
+from tests.web.support import Clock, add_slab, at, client_of, session_cookie
 
 
 @pytest.fixture
@@ -31,13 +31,18 @@ def slab_id(site):
 
 @pytest.fixture
 def client(site):
-    app = create_app(site)
-    app.testing = True
-    return app.test_client()
+    """Signed in as an engineer. For another role, or none, use `client_of`."""
+    return client_of(create_app(site))
 
 
 @pytest.fixture
-def serve():
+def served():
+    """Each app that `serve` started, by its URL."""
+    return {}
+
+
+@pytest.fixture
+def serve(served):
     """Call it with an app: waitress serves that on a free loopback port, and it returns the URL."""
     with ExitStack() as servers:
 
@@ -56,20 +61,24 @@ def serve():
             servers.callback(server.task_dispatcher.shutdown)
             servers.callback(thread.join)
             servers.callback(stopping.set)
-            return f"http://127.0.0.1:{server.effective_port}"
+            served[url := f"http://127.0.0.1:{server.effective_port}"] = app
+            return url
 
         yield start
 
 
 @pytest.fixture
-def open_page(site, browser, serve):
+def open_page(site, browser, serve, served):
     """Call it with a URL. A script error, a breach of the content policy or another host fails the test."""
     problems, contexts = [], []
 
-    def open_(url, size=(1280, 800), **options):
+    def open_(url, size=(1280, 800), role="engineer", **options):
         context = browser.new_context(viewport={"width": size[0], "height": size[1]}, **options)
         contexts.append(context)
         page, origin = context.new_page(), "/".join(url.split("/")[:3]) + "/"
+        if role:
+            name, value = session_cookie(served[origin[:-1]], role)
+            context.add_cookies([{"name": name, "value": value, "url": origin}])
         page.on("pageerror", lambda error: problems.append(str(error)))
         page.on("console", lambda line: "Content Security Policy" in line.text and problems.append(line.text))
         page.on("request", lambda sent: sent.url.startswith((origin, "data:")) or problems.append(sent.url))

@@ -14,6 +14,7 @@ from fieldapp.site import pours
 from fieldapp.site.adoption import add_job
 from fieldapp.site.entries import BreakResult, Settings
 from fieldapp.site.jobfile import read_job_file
+from fieldapp.site.people import Account, people, save_person, sign_in_key
 from firmware_bridge.reading import Reading
 
 SERIES3 = Path(__file__).parents[1] / "data" / "series3"
@@ -82,6 +83,29 @@ def add_jack(site, unit="psi", calibrated_s=None):
 
 def use_si(site):
     pours.save_settings(site, "Inspector", Settings(time_zone="America/Chicago", units="si"))
+
+
+def person_in(site, role):
+    """The site's first person in that role, added if there is none: "Engineer", "Inspector" or "Crew"."""
+    for needed in ("engineer", role):
+        found = next((person for person in people(site) if person.role == needed), None)
+        found = found or save_person(site, "Engineer", Account(name=needed.title(), role=needed), None)
+    return found
+
+
+def session_cookie(app, role):
+    site = app.extensions["fieldapp"].site
+    person = person_in(site, role)
+    session = {"person": person.id, "key": sign_in_key(site, person.id)}
+    return app.config["SESSION_COOKIE_NAME"], app.session_interface.get_signing_serializer(app).dumps(session)
+
+
+def client_of(app, role="engineer"):
+    app.testing = True
+    client = app.test_client()
+    if role:
+        client.set_cookie(*session_cookie(app, role))
+    return client
 
 
 def hidden_inputs(client, url):

@@ -10,7 +10,8 @@ from flask.typing import ResponseReturnValue
 from fieldapp.site.board import board_of
 from fieldapp.site.entries import Settings
 from fieldapp.site.pours import save_settings
-from fieldapp.web.context import current_author, current_display, current_site
+from fieldapp.web.access import allow, current_author
+from fieldapp.web.context import current_display, current_site
 from fieldapp.web.forms import Form
 from fieldapp.web.views.board import countdown, remedy, timeline
 
@@ -19,16 +20,19 @@ MOST_CREWS: int = Settings.__dataclass_fields__["crews"].metadata["le"]
 
 
 @blueprint.get("/")
+@allow("inspector")
 def index() -> str:
     return render_template("board/index.html", crews_form=_crews_form(), **_facts())
 
 
 @blueprint.get("/live")
+@allow("inspector")
 def live() -> str:
     return render_template("board/live.html", **_facts())
 
 
 @blueprint.route("/crews", methods=["GET", "POST"])
+@allow("inspector")
 def crews() -> ResponseReturnValue:
     if request.method != "POST":  # a refused form leaves the browser at this address
         return redirect(url_for(".index"))

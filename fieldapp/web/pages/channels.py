@@ -12,7 +12,8 @@ from fieldapp.site import channels, pours
 from fieldapp.site.entries import Decision, words
 from fieldapp.site.errors import InputError, NotFoundError
 from fieldapp.site.records import SlabRecord
-from fieldapp.web.context import current_author, current_display, current_site, services
+from fieldapp.web.access import allow, current_author
+from fieldapp.web.context import current_display, current_site, services
 from fieldapp.web.forms import Field, Form
 from fieldapp.web.views.channels import Row, channel_rows
 from fieldapp.web.views.words import ROLES
@@ -34,6 +35,7 @@ class Placing:
 
 
 @blueprint.route("", methods=["GET", "POST"])
+@allow("inspector")
 def page() -> ResponseReturnValue:
     site, row = current_site(), _row()
     if request.method != "POST":
@@ -66,6 +68,7 @@ def page() -> ResponseReturnValue:
 
 
 @blueprint.route("/end", methods=["GET", "POST"])
+@allow("inspector")
 def end() -> ResponseReturnValue:
     site, row, entry_id = current_site(), _row(), request.args.get("entry", "")
     if request.method != "POST":  # a refused form leaves the browser at this address

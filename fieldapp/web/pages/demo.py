@@ -4,12 +4,14 @@ from flask import Blueprint, abort, render_template, request
 
 from fieldapp.demo.clock import SPEEDS
 from fieldapp.site.errors import InputError
+from fieldapp.web.access import allow
 from fieldapp.web.context import services
 
 blueprint = Blueprint("demo", __name__, url_prefix="/demo")
 
 
 @blueprint.route("/clock", methods=["GET", "POST"])
+@allow("crew")
 def clock() -> str:
     demo_clock = services().demo_clock or abort(404)
     if request.method == "POST":

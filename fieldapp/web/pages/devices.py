@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 from fieldapp.site.errors import InputError
 from fieldapp.site.intake import Intake
 from fieldapp.site.uploads import clear_old_uploads
+from fieldapp.web.access import allow
 from fieldapp.web.context import current_display, current_site, services
 from fieldapp.web.forms import Form
 from fieldapp.web.views import logbook, sources
@@ -18,17 +19,20 @@ LOG_LINES = 8
 
 
 @blueprint.get("")
+@allow("inspector")
 def index() -> str:
     clear_old_uploads(current_site())
     return _page()
 
 
 @blueprint.get("/live")
+@allow("inspector")
 def live() -> str:
     return render_template("devices/live.html", **_facts())
 
 
 @blueprint.route("/brokers", methods=["GET", "POST"])
+@allow("inspector")
 def add_broker() -> ResponseReturnValue:
     if request.method != "POST":  # a refused form leaves the browser at this address
         return _back("sources")
@@ -41,6 +45,7 @@ def add_broker() -> ResponseReturnValue:
 
 
 @blueprint.route("/serial", methods=["GET", "POST"])
+@allow("inspector")
 def add_serial() -> ResponseReturnValue:
     if request.method != "POST":
         return _back("sources")
@@ -52,18 +57,21 @@ def add_serial() -> ResponseReturnValue:
 
 
 @blueprint.post("/sources/remove")
+@allow("inspector")
 def remove_source() -> ResponseReturnValue:
     _intake().remove(request.form.get("source", ""))
     return _back("sources")
 
 
 @blueprint.post("/refusals/clear")
+@allow("inspector")
 def clear_refusals() -> ResponseReturnValue:
     _intake().heard.clear_refusals()
     return _back("sources")
 
 
 @blueprint.route("/simulators", methods=["GET", "POST"])
+@allow("inspector")
 def start_simulator() -> ResponseReturnValue:
     if request.method != "POST":
         return _back("simulate")
@@ -75,6 +83,7 @@ def start_simulator() -> ResponseReturnValue:
 
 
 @blueprint.post("/simulators/stop")
+@allow("inspector")
 def stop_simulator() -> ResponseReturnValue:
     _intake().simulators.stop(request.form.get("simulator", ""))
     return _back("sources")

@@ -10,7 +10,8 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from fieldapp.site import loading
 from fieldapp.site.errors import InputError
 from fieldapp.site.uploads import Upload, discard_upload, find_upload, keep_upload
-from fieldapp.web.context import current_author, current_display, current_site
+from fieldapp.web.access import allow, current_author
+from fieldapp.web.context import current_display, current_site
 from fieldapp.web.forms import Form
 from fieldapp.web.views.channels import channel_rows
 from fieldapp.web.views.files import file_chart, question, without_flags
@@ -40,6 +41,7 @@ def too_large(_: RequestEntityTooLarge) -> ResponseReturnValue:
 
 
 @blueprint.route("", methods=["GET", "POST"])
+@allow("inspector")
 def upload() -> ResponseReturnValue:
     if request.method != "POST":
         return _start()
@@ -56,6 +58,7 @@ def upload() -> ResponseReturnValue:
 
 
 @blueprint.route("/<upload_id>", methods=["GET", "POST"])
+@allow("inspector")
 def check(upload_id: str) -> ResponseReturnValue:
     site, display = current_site(), current_display()
     kept, answers = find_upload(site, upload_id), _answers()
@@ -80,12 +83,14 @@ def check(upload_id: str) -> ResponseReturnValue:
 
 
 @blueprint.post("/<upload_id>/discard")
+@allow("inspector")
 def discard(upload_id: str) -> ResponseReturnValue:
     discard_upload(find_upload(current_site(), upload_id))
     return redirect(url_for("devices.index"), 303)
 
 
 @blueprint.get("/stored")
+@allow("inspector")
 def stored() -> str:
     rows = [row for row in channel_rows(current_site(), None) if row.name.startswith(request.args["under"])]
     return render_template("files/stored.html", rows=rows, added=request.args.get("added", 0, type=int))

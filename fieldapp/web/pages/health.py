@@ -2,12 +2,14 @@
 
 from flask import Blueprint
 
+from fieldapp.web.access import allow
 from fieldapp.web.context import current_site
 
 blueprint = Blueprint("health", __name__)
 
 
 @blueprint.get("/healthz")
+@allow("anyone")
 def check() -> dict[str, str]:
     current_site().store.meta("tablet_id")
     return {"status": "ok"}

@@ -6,6 +6,7 @@ from flask import Blueprint, render_template, request
 
 from fieldapp.engineering.job import Mix
 from fieldapp.site.errors import InputError
+from fieldapp.web.access import allow
 from fieldapp.web.context import current_display, current_site
 from fieldapp.web.views.charts import plan_charts
 from fieldapp.web.views.example import EXAMPLE
@@ -15,6 +16,7 @@ blueprint = Blueprint("plan", __name__, url_prefix="/plan")
 
 
 @blueprint.get("")
+@allow("inspector")
 def index() -> tuple[str, int]:
     site, display = current_site(), current_display()
     jobs = {record.id: record.job for record in site.slabs()} or {"": EXAMPLE}

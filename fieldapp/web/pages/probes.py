@@ -8,7 +8,8 @@ from flask.typing import ResponseReturnValue
 from fieldapp.site import pours
 from fieldapp.site.errors import InputError
 from fieldapp.site.readings import log_handheld
-from fieldapp.web.context import current_author, current_display, current_site
+from fieldapp.web.access import allow, current_author
+from fieldapp.web.context import current_display, current_site
 from fieldapp.web.pages.slab import render_page, saved
 from fieldapp.web.views.probes import exclusion_form, handheld_form, probe_rows, restore_form
 
@@ -16,12 +17,14 @@ blueprint = Blueprint("probes", __name__, url_prefix="/slabs/<slab_id>")
 
 
 @blueprint.get("/<any(handheld, exclusions, restorations):_form>")
+@allow("inspector")
 def back(slab_id: str, _form: str) -> ResponseReturnValue:
     """A refused form leaves the browser at its address."""
     return redirect(url_for("slab.page", slab_id=slab_id))
 
 
 @blueprint.post("/handheld")
+@allow("inspector")
 def handheld(slab_id: str) -> ResponseReturnValue:
     site = current_site()
     form = handheld_form(probe_rows(site.slab(slab_id)), current_display(), request.form)
@@ -35,6 +38,7 @@ def handheld(slab_id: str) -> ResponseReturnValue:
 
 
 @blueprint.post("/exclusions")
+@allow("inspector")
 def exclude(slab_id: str) -> ResponseReturnValue:
     site = current_site()
     form = exclusion_form(probe_rows(site.slab(slab_id)), current_display(), request.form)
@@ -47,6 +51,7 @@ def exclude(slab_id: str) -> ResponseReturnValue:
 
 
 @blueprint.post("/restorations")
+@allow("inspector")
 def restore(slab_id: str) -> ResponseReturnValue:
     site = current_site()
     rows = probe_rows(site.slab(slab_id))

@@ -13,7 +13,8 @@ from fieldapp.site.pours import log_blankets, log_break, log_weather
 from fieldapp.site.pulls import log_pull
 from fieldapp.site.site import new_id
 from fieldapp.store import Entry
-from fieldapp.web.context import current_author, current_display, current_site
+from fieldapp.web.access import allow, current_author
+from fieldapp.web.context import current_display, current_site
 from fieldapp.web.forms import Form
 from fieldapp.web.views import logbook, probes
 from fieldapp.web.views.entry_forms import blankets_form, break_form, pull_form, read_pull, weather_form
@@ -23,16 +24,19 @@ blueprint = Blueprint("slab", __name__, url_prefix="/slabs/<slab_id>")
 
 
 @blueprint.get("")
+@allow("inspector")
 def page(slab_id: str) -> str:
     return render_page(slab_id)
 
 
 @blueprint.get("/live")
+@allow("inspector")
 def live(slab_id: str) -> str:
     return render_template("slab/live.html", **_facts(slab_id))
 
 
 @blueprint.route("/pulls", methods=["GET", "POST"])
+@allow("inspector")
 def pulls(slab_id: str) -> ResponseReturnValue:
     if request.method != "POST":  # a refused form leaves the browser at this address
         return redirect(url_for(".page", slab_id=slab_id))
@@ -50,6 +54,7 @@ def pulls(slab_id: str) -> ResponseReturnValue:
 
 
 @blueprint.route("/breaks", methods=["GET", "POST"])
+@allow("inspector")
 def breaks(slab_id: str) -> ResponseReturnValue:
     if request.method != "POST":
         return redirect(url_for(".page", slab_id=slab_id))
@@ -69,6 +74,7 @@ def breaks(slab_id: str) -> ResponseReturnValue:
 
 
 @blueprint.route("/blankets", methods=["GET", "POST"])
+@allow("inspector")
 def blankets(slab_id: str) -> ResponseReturnValue:
     if request.method != "POST":
         return redirect(url_for(".page", slab_id=slab_id))
@@ -83,6 +89,7 @@ def blankets(slab_id: str) -> ResponseReturnValue:
 
 
 @blueprint.route("/weather", methods=["GET", "POST"])
+@allow("inspector")
 def weather(slab_id: str) -> ResponseReturnValue:
     if request.method != "POST":
         return redirect(url_for(".page", slab_id=slab_id))

@@ -1,0 +1,129 @@
+"""Named people, their roles and their PINs.
+
+Who holds which role is in the log. A PIN's hash is not, so that it never leaves this tablet.
+"""
+
+import hashlib
+import hmac
+import json
+import math
+import secrets
+import threading
+import time
+import unicodedata
+from dataclasses import asdict, dataclass, field
+from typing import Literal, get_args
+
+from fieldapp.engineering.job import about
+from fieldapp.site.clock import APP_AUTHOR
+from fieldapp.site.entries import words
+from fieldapp.site.errors import InputError, NotFoundError
+from fieldapp.site.site import Site, new_id
+
+RoleName = Literal["crew", "inspector", "engineer"]
+ROLES: tuple[RoleName, ...] = get_args(RoleName)  # each may do all that those before it may
+
+FREE_MISSES, FIRST_LOCK_S, LONGEST_LOCK_S = 5, 60.0, 3600.0
+# One at a time, so that guesses sent together are all counted, and hashing cannot starve the app.
+_checking = threading.Lock()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Account:
+    name: str = field(metadata=words("Name", 80))
+    role: RoleName = field(default="crew", metadata=about("Role"))
+    active: bool = field(default=True, metadata=about("May sign in"))
+
+
+@dataclass(frozen=True)
+class Person:
+    id: str
+    name: str
+    role: RoleName
+    active: bool
+
+    def may(self, role: RoleName) -> bool:
+        return self.active and ROLES.index(self.role) >= ROLES.index(role)
+
+
+def people(site: Site) -> list[Person]:
+    """This tablet's own. Those in an imported bundle cannot sign in here."""
+    entries = (e for e in site.store.log.entries(kinds=["person"]) if e.tablet == site.store.tablet_id)
+    return [Person(key, **body) for key, body in {e.subject: e.body for e in entries}.items()]
+
+
+def person_of(site: Site, person_id: str) -> Person:
+    for person in people(site):
+        if person.id == person_id:
+            return person
+    raise NotFoundError("There is no such person on this site. Choose one from the list.")
+
+
+def save_person(
+    site: Site, author: str, account: Account, pin: str | None, person_id: str | None = None
+) -> Person:
+    """With a `person_id`, a change to that person. Without a `pin`, theirs stays as it was."""
+    hashed = None if pin is None else _new_hash(pin)
+    with site.store.transaction():
+        others = [each for each in people(site) if each.id != person_id]
+        if _folded(account.name) in {APP_AUTHOR, *(_folded(each.name) for each in others)}:
+            raise InputError.at("name", "the log must tell people apart; add a surname or an initial")
+        person = Person(person_of(site, person_id).id if person_id else new_id(), **asdict(account))
+        if not any(each.may("engineer") for each in (person, *others)):
+            raise InputError.at("role", "a site needs an engineer who can sign in; add another first")
+        if person not in people(site):
+            site.log("person", person.id, author, asdict(account))
+        if hashed:
+            site.store.set_meta(f"pin:{person.id}", hashed)
+            site.store.set_meta(f"misses:{person.id}", "[0, 0]")
+    return person
+
+
+def sign_in_key(site: Site, person_id: str) -> str:
+    """It changes with the PIN, which so ends that person's other sign-ins."""
+    return hashlib.sha256((site.store.meta(f"pin:{person_id}") or "").encode()).hexdigest()[:16]
+
+
+def check_pin(site: Site, person_id: str, pin: str, now_s: float | None = None) -> Person:
+    """After five misses each further one locks that person out, for twice as long as the last."""
+    with _checking:
+        now_s = time.time() if now_s is None else now_s
+        person, stored = person_of(site, person_id), site.store.meta(f"pin:{person_id}")
+        if not person.active or stored is None:
+            raise InputError.at("pin", "this person cannot sign in; ask the engineer")
+        misses, missed_s = json.loads(site.store.meta(f"misses:{person_id}") or "[0, 0]")
+        # A clock that was set back must not lock anyone out for ever.
+        if 0 < (left_s := missed_s + _lock_s(misses) - now_s) <= LONGEST_LOCK_S:
+            raise InputError.at(
+                "pin",
+                f"too many misses; wait {math.ceil(left_s / 60)} min, or ask the engineer for a new PIN",
+            )
+        # Counted first: a miss that cannot be recorded must not be a free guess.
+        site.store.set_meta(f"misses:{person_id}", json.dumps([misses + 1, now_s]))
+        if not hmac.compare_digest(_hash(pin, stored.partition("$")[0]), stored):
+            raise InputError.at("pin", "that is not the PIN; try again")
+        site.store.set_meta(f"misses:{person_id}", "[0, 0]")
+    return person
+
+
+def _lock_s(misses: int) -> float:
+    return (
+        min(FIRST_LOCK_S * 2.0 ** min(misses - FREE_MISSES, 10), LONGEST_LOCK_S)
+        if misses >= FREE_MISSES
+        else 0
+    )
+
+
+def _new_hash(pin: str) -> str:
+    if not (pin.isascii() and pin.isdigit() and 4 <= len(pin) <= 12):
+        raise InputError.at("pin", "a PIN is 4 to 12 digits")
+    return _hash(pin, secrets.token_hex(16))
+
+
+def _hash(pin: str, salt: str) -> str:
+    digest = hashlib.scrypt(pin[:100].encode(errors="replace"), salt=salt.encode(), n=2**14, r=8, p=1)
+    return f"{salt}${digest.hex()}"
+
+
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

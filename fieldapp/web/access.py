@@ -1,0 +1,101 @@
+"""Who may open which page. Every view says so with `allow`; the app will not start if one does not."""
+
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any, Literal, TypeVar
+
+from flask import Flask, abort, current_app, g, redirect, request, session, url_for
+from flask.typing import ResponseReturnValue
+
+from fieldapp.site.people import Person, RoleName, people, sign_in_key
+from fieldapp.web.context import current_site
+
+Audience = RoleName | Literal["anyone"]
+View = TypeVar("View", bound=Callable[..., Any])
+SIGN_IN_LASTS = timedelta(hours=24)
+
+
+def allow(audience: Audience) -> Callable[[View], View]:
+    """Put it under the route. A role admits the roles above it too."""
+
+    def mark(view: View) -> View:
+        view.audience = audience  # type: ignore[attr-defined]
+        return view
+
+    return mark
+
+
+def audience_of(app: Flask, endpoint: str) -> Audience:
+    audience: Audience = "anyone" if endpoint == "static" else app.view_functions[endpoint].audience  # type: ignore[attr-defined]
+    return audience
+
+
+def may_open(endpoint: str) -> bool:
+    audience = audience_of(current_app, endpoint)
+    return audience == "anyone" or may(audience)
+
+
+def may(role: RoleName) -> bool:
+    person = signed_in()
+    return person is not None and person.may(role)
+
+
+def signed_in() -> Person | None:
+    if "person" not in g:
+        site, person_id = current_site(), session.get("person")
+        person = next((each for each in people(site) if each.id == person_id), None) if person_id else None
+        is_current = person and person.active and session.get("key") == sign_in_key(site, person.id)
+        g.person = person if is_current else None
+    found: Person | None = g.person
+    return found
+
+
+def current_author() -> str:
+    person = signed_in()
+    assert person, "only a view that needs a role makes entries"
+    return person.name
+
+
+def sign_in(person: Person) -> None:
+    session.update(person=person.id, key=sign_in_key(current_site(), person.id))
+    session.permanent = True
+    g.person = person
+
+
+def sign_out() -> None:
+    session.clear()
+    g.person = None
+
+
+def guard(app: Flask) -> None:
+    """Goes ahead of the CSRF check, so that a stranger learns nothing from it."""
+    app.config.update(PERMANENT_SESSION_LIFETIME=SIGN_IN_LASTS, SESSION_REFRESH_EACH_REQUEST=False)
+    app.jinja_env.globals.update(may=may, may_open=may_open, signed_in=signed_in)
+    app.before_request(_admit)
+
+
+def check_every_view(app: Flask) -> None:
+    unmarked = [
+        name
+        for name, view in app.view_functions.items()
+        if name != "static" and not hasattr(view, "audience")
+    ]
+    if unmarked:
+        raise RuntimeError(f"These views do not say who may open them: {', '.join(unmarked)}. Add @allow.")
+
+
+def _admit() -> ResponseReturnValue | None:
+    if request.endpoint is None or may_open(request.endpoint):
+        return None
+    if signed_in():
+        abort(
+            403,
+            f"That needs the {audience_of(current_app, request.endpoint)}'s role. Ask one, or sign in as one.",
+        )
+    # A script that follows a redirect would take the sign-in page for an answer.
+    is_script = (
+        request.headers.get("Sec-Fetch-Mode", "navigate") != "navigate" or "HX-Request" in request.headers
+    )
+    if request.method != "GET" or is_script or request.accept_mimetypes.best == "application/json":
+        abort(401, "Sign in, then try again.")
+    return redirect(url_for("sign_in.page", next=request.full_path.rstrip("?")))
