@@ -6,7 +6,7 @@ from collections.abc import Callable
 from sqlite_utils import Database
 
 APPLICATION_ID = int.from_bytes(b"FAPP")
-APPEND_ONLY_TABLES = ("log", "channels", "readings", "reading_conflicts")
+APPEND_ONLY_TABLES = ("log", "channels", "readings", "reading_conflicts", "attachments")
 
 _FIRST_TABLES = """
 CREATE TABLE meta (
@@ -78,6 +78,12 @@ CREATE TABLE channel_summaries (
     last_fault TEXT,
     last_arrived_ms INTEGER,
     last_batch INTEGER
+);
+
+CREATE TABLE attachments (
+    sha256 TEXT PRIMARY KEY NOT NULL,
+    media_type TEXT NOT NULL,
+    content BLOB NOT NULL
 )
 """
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
+from fieldapp.store.attachments import Attachments
 from fieldapp.store.connections import Connections
 from fieldapp.store.errors import RESTORE, StoreError
 from fieldapp.store.log import Log
@@ -30,6 +31,7 @@ class Store:
         self.tablet_id: str = tablet_id
         self.log = Log(self._connections, tablet_id)
         self.readings = Readings(self._connections, tablet_id)
+        self.attachments = Attachments(self._connections)
 
     def meta(self, key: str) -> str | None:
         """A value that belongs to this file alone and is in no chain."""

@@ -106,6 +106,7 @@ def test_a_migration_backs_up_first_and_keeps_the_triggers(store, monkeypatch):
 
     entry = note(store)
     store.readings.add([Reading("a", 20, 1), Reading("a", 21, 1)])
+    store.attachments.add(b"abc", "text/plain")
     store.close()
     version = len(schema.MIGRATIONS)
     monkeypatch.setattr(schema, "MIGRATIONS", (*schema.MIGRATIONS, rebuild))
