@@ -19,6 +19,7 @@ COMMANDS = (
     "check",
     "demo",
     "load",
+    "pin",
     "readings",
     "rehearse",
     "serve",

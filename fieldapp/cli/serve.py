@@ -10,6 +10,7 @@ from fieldapp.site.intake import Intake
 from fieldapp.site.site import Site
 from fieldapp.site.uploads import clear_old_uploads
 from fieldapp.web import create_app
+from fieldapp.web.views.sources import own_addresses
 
 
 @click.command("serve")
@@ -45,4 +46,9 @@ def command(
                 click.echo(f"The site is in {site.store.path.parent}.")
                 if intake.broker:
                     click.echo(f"Probes publish to the built-in MQTT broker on port {intake.broker.port}.")
+                if lan:
+                    for address in own_addresses():
+                        click.echo(
+                            f"Phones on this network open http://{address}:{listener.getsockname()[1]}/"
+                        )
                 serve_until_stopped(create_app(site, intake=intake, lan=lan), listener)

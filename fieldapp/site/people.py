@@ -16,8 +16,9 @@ from typing import Literal, get_args
 
 from fieldapp.engineering.job import about
 from fieldapp.site.clock import APP_AUTHOR
-from fieldapp.site.entries import words
+from fieldapp.site.entries import Settings, words
 from fieldapp.site.errors import InputError, NotFoundError
+from fieldapp.site.pours import save_settings
 from fieldapp.site.site import Site, new_id
 
 RoleName = Literal["crew", "inspector", "engineer"]
@@ -74,9 +75,49 @@ def save_person(
         if person not in people(site):
             site.log("person", person.id, author, asdict(account))
         if hashed:
-            site.store.set_meta(f"pin:{person.id}", hashed)
-            site.store.set_meta(f"misses:{person.id}", "[0, 0]")
+            _keep_pin(site, author, person, hashed)
     return person
+
+
+def start_site(site: Site, settings: Settings, name: str, pin: str) -> Person:
+    """The settings and the first engineer, or neither. Of two who try at once, the second is refused."""
+    with site.store.transaction():
+        if people(site):
+            raise InputError("This site already has its first engineer. Sign in.")
+        person = save_person(site, name, Account(name=name, role="engineer"), pin)
+        save_settings(site, name, settings)
+    return person
+
+
+def set_pin(site: Site, author: str, person_id: str, pin: str) -> None:
+    """It also lifts a lock-out."""
+    hashed = _new_hash(pin)
+    with site.store.transaction():
+        _keep_pin(site, author, person_of(site, person_id), hashed)
+
+
+def person_named(site: Site, name: str) -> Person | None:
+    return next((each for each in people(site) if _folded(each.name) == _folded(name)), None)
+
+
+def is_pin(text: str) -> bool:
+    return text.isascii() and text.isdigit() and 4 <= len(text) <= 12
+
+
+def has_pin(site: Site, person_id: str) -> bool:
+    return site.store.meta(f"pin:{person_id}") is not None
+
+
+def tries_left(site: Site, person_id: str) -> int:
+    """Before the next lock-out."""
+    return max(FREE_MISSES - _misses(site, person_id)[0], 1)
+
+
+def locked_for_min(site: Site, person_id: str, now_s: float | None = None) -> int:
+    misses, missed_s = _misses(site, person_id)
+    since_s = (time.time() if now_s is None else now_s) - missed_s
+    # A clock that was set back must not lock anyone out for ever.
+    return math.ceil((_lock_s(misses) - since_s) / 60) if 0 <= since_s < _lock_s(misses) else 0
 
 
 def sign_in_key(site: Site, person_id: str) -> str:
@@ -85,25 +126,33 @@ def sign_in_key(site: Site, person_id: str) -> str:
 
 
 def check_pin(site: Site, person_id: str, pin: str, now_s: float | None = None) -> Person:
-    """After five misses each further one locks that person out, for twice as long as the last."""
+    """The fifth miss in a row locks that person out, and each further one for twice as long."""
     with _checking:
         now_s = time.time() if now_s is None else now_s
         person, stored = person_of(site, person_id), site.store.meta(f"pin:{person_id}")
         if not person.active or stored is None:
             raise InputError.at("pin", "this person cannot sign in; ask the engineer")
-        misses, missed_s = json.loads(site.store.meta(f"misses:{person_id}") or "[0, 0]")
-        # A clock that was set back must not lock anyone out for ever.
-        if 0 < (left_s := missed_s + _lock_s(misses) - now_s) <= LONGEST_LOCK_S:
-            raise InputError.at(
-                "pin",
-                f"too many misses; wait {math.ceil(left_s / 60)} min, or ask the engineer for a new PIN",
-            )
+        if minutes := locked_for_min(site, person_id, now_s):
+            raise InputError.at("pin", f"too many misses; wait {minutes} min, or ask for a new PIN")
+        misses, _ = _misses(site, person_id)
         # Counted first: a miss that cannot be recorded must not be a free guess.
         site.store.set_meta(f"misses:{person_id}", json.dumps([misses + 1, now_s]))
         if not hmac.compare_digest(_hash(pin, stored.partition("$")[0]), stored):
             raise InputError.at("pin", "that is not the PIN; try again")
         site.store.set_meta(f"misses:{person_id}", "[0, 0]")
     return person
+
+
+def _keep_pin(site: Site, author: str, person: Person, hashed: str) -> None:
+    site.log("pin", person.id, author, {"name": person.name})
+    site.store.set_meta(f"pin:{person.id}", hashed)
+    site.store.set_meta(f"misses:{person.id}", "[0, 0]")
+
+
+def _misses(site: Site, person_id: str) -> tuple[int, float]:
+    """How many in a row, and when the last was."""
+    count, last_s = json.loads(site.store.meta(f"misses:{person_id}") or "[0, 0]")
+    return count, last_s
 
 
 def _lock_s(misses: int) -> float:
@@ -115,7 +164,7 @@ def _lock_s(misses: int) -> float:
 
 
 def _new_hash(pin: str) -> str:
-    if not (pin.isascii() and pin.isdigit() and 4 <= len(pin) <= 12):
+    if not is_pin(pin):
         raise InputError.at("pin", "a PIN is 4 to 12 digits")
     return _hash(pin, secrets.token_hex(16))
 

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 from datetime import timedelta
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, NoReturn, TypeVar
+from urllib.parse import unquote, urlsplit
 
 from flask import Flask, abort, current_app, g, redirect, request, session, url_for
 from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from werkzeug.exceptions import HTTPException
 
 from fieldapp.site.people import Person, RoleName, people, sign_in_key
 from fieldapp.web.context import current_site
@@ -63,14 +66,37 @@ def sign_in(person: Person) -> None:
 
 
 def sign_out() -> None:
-    session.clear()
+    # The rest stays: the language, and the CSRF token of a page that still has entries to send.
+    session.pop("person", None)
+    session.pop("key", None)
     g.person = None
+
+
+def home() -> str:
+    return url_for("crew.index" if signed_in() and not may("inspector") else "board.index")
+
+
+def landing(wanted: str) -> str:
+    """`wanted` if it is a page of this app that the person may open, and otherwise their home."""
+    if not wanted.startswith("/") or wanted.startswith("//") or "\\" in wanted or not wanted.isprintable():
+        return home()
+    try:
+        endpoint = current_app.url_map.bind("").match(unquote(urlsplit(wanted).path), "GET")[0]
+    except HTTPException:
+        return home()
+    return wanted if may_open(endpoint) and audience_of(current_app, endpoint) != "anyone" else home()
+
+
+def refuse(needed: Audience) -> NoReturn:
+    if needed == "engineer":
+        abort(403, _("Only an engineer may do that."))
+    abort(403, _("Only an inspector or an engineer may do that."))
 
 
 def guard(app: Flask) -> None:
     """Goes ahead of the CSRF check, so that a stranger learns nothing from it."""
     app.config.update(PERMANENT_SESSION_LIFETIME=SIGN_IN_LASTS, SESSION_REFRESH_EACH_REQUEST=False)
-    app.jinja_env.globals.update(may=may, may_open=may_open, signed_in=signed_in)
+    app.jinja_env.globals.update(may=may, may_open=may_open, signed_in=signed_in, home=home)
     app.before_request(_admit)
 
 
@@ -88,14 +114,14 @@ def _admit() -> ResponseReturnValue | None:
     if request.endpoint is None or may_open(request.endpoint):
         return None
     if signed_in():
-        abort(
-            403,
-            f"That needs the {audience_of(current_app, request.endpoint)}'s role. Ask one, or sign in as one.",
-        )
+        if request.endpoint == "board.index":
+            return redirect(home())
+        refuse(audience_of(current_app, request.endpoint))
     # A script that follows a redirect would take the sign-in page for an answer.
-    is_script = (
-        request.headers.get("Sec-Fetch-Mode", "navigate") != "navigate" or "HX-Request" in request.headers
+    # Over plain HTTP a phone sends no Sec-Fetch-Mode, but only a page load asks for HTML by name.
+    is_script = "HX-Request" in request.headers or "text/html" not in request.headers.get(
+        "Accept", "text/html"
     )
-    if request.method != "GET" or is_script or request.accept_mimetypes.best == "application/json":
-        abort(401, "Sign in, then try again.")
+    if request.method not in ("GET", "HEAD") or is_script:
+        abort(401)
     return redirect(url_for("sign_in.page", next=request.full_path.rstrip("?")))

@@ -6,6 +6,7 @@ import pkgutil
 from pathlib import Path
 
 from flask import Flask
+from flask_babel import Babel
 
 import fieldapp
 from fieldapp.demo.clock import FastClock
@@ -23,6 +24,7 @@ def create_app(
     mimetypes.add_type("text/css", ".css")
     app = Flask(__name__, static_folder=_static_folder())
     app.extensions["fieldapp"] = Services(site, intake, demo_clock, lan)
+    Babel(app)
     security.install(app, site, lan)
     errors.install(app)
     layout.install(app)

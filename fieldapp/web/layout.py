@@ -3,13 +3,16 @@
 from typing import Any, NamedTuple
 
 from flask import Flask, current_app, request
+from flask_babel import get_locale
+from flask_babel import gettext as _
 
 from fieldapp.demo.clock import SPEEDS
 from fieldapp.site.channels import is_simulated_slab
+from fieldapp.site.people import RoleName
 from fieldapp.store import StoreError
 from fieldapp.units import counted
 from fieldapp.web import figures
-from fieldapp.web.access import may_open
+from fieldapp.web.access import may_open, signed_in
 from fieldapp.web.context import current_display, services
 from fieldapp.web.views import words
 
@@ -40,10 +43,15 @@ NAVIGATION = (
 def install(app: Flask) -> None:
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.globals.update(
-        words=words, figures=figures, counted=counted, is_simulated=is_simulated_slab
+        words=words, figures=figures, counted=counted, is_simulated=is_simulated_slab, role_names=role_names
     )
+    app.jinja_env.globals["page_language"] = get_locale
     app.jinja_env.filters["sentence"] = words.sentence
     app.context_processor(_shared)
+
+
+def role_names() -> dict[RoleName, str]:
+    return {"crew": _("Crew"), "inspector": _("Inspector"), "engineer": _("Engineer")}
 
 
 def _shared() -> dict[str, Any]:
@@ -55,6 +63,7 @@ def _shared() -> dict[str, Any]:
                 for each in NAVIGATION
                 if each.endpoint in current_app.view_functions and may_open(each.endpoint)
             ],
+            "user": signed_in(),
             "display": current_display(),
             "site_name": site.settings.name,
             "is_demo": site.is_demo,
@@ -62,4 +71,4 @@ def _shared() -> dict[str, Any]:
             "demo_speeds": SPEEDS,
         }
     except StoreError:
-        return {"navigation": []}  # enough for the page that reports it
+        return {"navigation": [], "bare": True}  # enough for the page that reports it
