@@ -1,4 +1,4 @@
-"""The board's countdowns, its timeline, and what to say when the crews are too few."""
+"""The board's countdowns and warnings, its timeline, and what to say when the crews are too few."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,13 +8,23 @@ from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.engineering.crews import Turn, crew_queue
 from fieldapp.engineering.plan import MARK_S
 from fieldapp.site.board import Board
+from fieldapp.site.passes import ReleasedPass
 from fieldapp.site.records import SlabRecord
 from fieldapp.units import Display, counted
-from fieldapp.web.views.words import duration
+from fieldapp.web.views.words import Look, duration
 
 # The timeline holds every pass with a deadline, and any other that starts tonight.
 SHORTEST_SPAN_S, TONIGHT_S = 6 * HOUR_S, 14 * HOUR_S
 MOST_TICKS = 9
+WARNINGS = {
+    "slab_held": Look("On hold", "alarm", "stop"),
+    "stale": Look("No readings", "alarm", "probe"),
+    "curve_set_aside": Look("Bad batch", "alarm", "cylinder"),
+    "low_break": Look("Weak batch", "warning", "cylinder"),
+    "break_too_high": Look("Suspect break", "warning", "cylinder"),
+    "waived": Look("Break waived", "warning", "cylinder"),
+    "overloaded": Look("Look for cracks", "warning", "crack"),
+}
 
 
 class Countdown(NamedTuple):
@@ -25,7 +35,7 @@ class Countdown(NamedTuple):
 def countdown(advice: Advice) -> Countdown | None:
     action, due_s = advice.action, advice.instruction.due_s
     if due_s is None:
-        if action in ("wait", "done"):
+        if action == "wait":
             return None
         return Countdown("Due", "No deadline" if action in ("stress", "make_break") else "Now")
     left_s = due_s - advice.state.at_s
@@ -34,6 +44,26 @@ def countdown(advice: Advice) -> Countdown | None:
     if left_s < 60:
         return Countdown("Due", "Now")
     return Countdown("Start within" if action == "stress" else "Due within", duration(left_s))
+
+
+def warnings(advice: Advice) -> list[Look]:
+    """What is wrong with a slab, in a word or two each."""
+    state = advice.state
+    codes = {reason.code for reason in advice.reasons if reason.level != "note"}
+    found = [look for code, look in WARNINGS.items() if code in codes]
+    if held := len(state.strands) - len(state.free_strands):
+        found.append(Look(f"{counted(held, 'strand')} held", "warning", "pause"))
+    if "probe_silent" in codes:
+        found.append(Look(f"{counted(len(state.cure.silent), 'probe')} failed", "warning", "probe"))
+    elif any(code.startswith("probe_") for code in codes):
+        found.append(Look("Suspect probe", "warning", "probe"))
+    return found
+
+
+def pass_progress(released: ReleasedPass, advice: Advice) -> tuple[int, int]:
+    """How many of its pulls are made, and how many it has. Held strands count in neither."""
+    pulls = len(advice.state.free_strands) * len(advice.state.job.slab.ends)
+    return max(pulls - len(released.left), 0), pulls
 
 
 def remedy(board: Board, crews: int) -> str:
@@ -90,11 +120,10 @@ def timeline(board: Board, display: Display) -> Timeline:
         return Slot(turn, window, bar(turn.start_s, turn.end_s))
 
     rows = []
-    for record, advice in board.slabs:
+    for record, _ in board.slabs:
         own = [turn for turn in turns if turn.slab == record.id]
-        if advice.action != "done":
-            later = next((turn for turn in own if turn.start_s >= end_s), None)
-            rows.append(Row(record, [slot(turn) for turn in own if turn.start_s < end_s], later))
+        later = next((turn for turn in own if turn.start_s >= end_s), None)
+        rows.append(Row(record, [slot(turn) for turn in own if turn.start_s < end_s], later))
     step_h = next((h for h in (1, 2, 3, 4, 6) if (end_s - start_s) / HOUR_S / h <= MOST_TICKS), 12)
     # By quarters of an hour, since some zones' hours start on one.
     moments = ((at_s, display.moment(at_s)) for at_s in range(int(start_s) // 900 * 900, int(end_s), 900))
