@@ -12,7 +12,7 @@ import fieldapp
 from fieldapp.demo.clock import FastClock
 from fieldapp.site.intake import Intake
 from fieldapp.site.site import Site
-from fieldapp.web import access, errors, layout, pages, security
+from fieldapp.web import access, errors, languages, layout, pages, security
 from fieldapp.web.context import Services
 
 
@@ -26,6 +26,7 @@ def create_app(
     app.extensions["fieldapp"] = Services(site, intake, demo_clock, lan)
     Babel(app)
     security.install(app, site, lan)
+    languages.install(app)
     errors.install(app)
     layout.install(app)
     for module in pkgutil.iter_modules(pages.__path__):

@@ -1,0 +1,107 @@
+"""The crew's phone: the released passes, one strand at a time, and the paper card."""
+
+from itertools import groupby
+from typing import Any
+
+from flask import Blueprint, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_wtf.csrf import generate_csrf
+
+from fieldapp.site.board import board_of
+from fieldapp.site.errors import InputError
+from fieldapp.site.passes import USABLE_OFFLINE_S
+from fieldapp.web.access import allow, current_author
+from fieldapp.web.context import current_site, services
+from fieldapp.web.views.crew import Work, pass_title, span, when, work_on
+from fieldapp.web.views.crew_entries import log_sent, maker_token, refusal
+from fieldapp.web.views.crew_state import state_of
+from fieldapp.web.views.crew_words import script_words
+
+blueprint = Blueprint("crew", __name__, url_prefix="/crew")
+
+
+@blueprint.context_processor
+def _helpers() -> dict[str, Any]:
+    return {"pass_title": pass_title, "span": span, "when": when, "script_words": script_words}
+
+
+@blueprint.get("/")
+@allow("crew")
+def index() -> str:
+    return render_template("crew/index.html", **_passes())
+
+
+@blueprint.get("/live")
+@allow("crew")
+def live() -> str:
+    return render_template("crew/passes.html", **_passes())
+
+
+@blueprint.get("/token")
+@allow("crew")
+def token() -> ResponseReturnValue:
+    return {"csrf_token": generate_csrf()}
+
+
+@blueprint.get("/slabs/<slab_id>")
+@allow("crew")
+def slab(slab_id: str) -> str:
+    record = current_site().slab(slab_id)
+    return render_template("crew/slab.html", record=record, usable_min=round(USABLE_OFFLINE_S / 60))
+
+
+@blueprint.get("/slabs/<slab_id>/state")
+@allow("crew")
+def state(slab_id: str) -> ResponseReturnValue:
+    author, demo_clock = current_author(), services().demo_clock
+    return state_of(current_site(), slab_id, author) | {
+        "clock_speed": demo_clock.speed if demo_clock else 1,
+        "author": author,
+        "maker": maker_token(author, slab_id),
+        "entries_url": url_for(".entries", slab_id=slab_id),
+    }
+
+
+@blueprint.post("/slabs/<slab_id>/entries")
+@allow("crew")
+def entries(slab_id: str) -> ResponseReturnValue:
+    site = current_site()
+    site.slab(slab_id)
+    try:
+        entry = log_sent(site, slab_id, request.get_json(silent=True))
+    except InputError as error:
+        return {"refused": refusal(error)}, 422
+    body = entry.body
+    return {"id": entry.id, "verdict": body.get("verdict") or body["what"], "flags": body.get("flags", [])}
+
+
+@blueprint.get("/slabs/<slab_id>/card")
+@allow("crew")
+def card(slab_id: str) -> str:
+    site = current_site()
+    work = work_on(site, slab_id, site.advice(slab_id))
+    targets = work.targets if isinstance(work, Work) else ()
+    rows = [
+        (strand, {each.end: each for each in ends})
+        for strand, ends in groupby(targets, key=lambda each: each.strand)
+    ]
+    return render_template("crew/card.html", record=site.slab(slab_id), work=work, rows=rows)
+
+
+def _passes() -> dict[str, Any]:
+    site = current_site()
+    board = board_of(site)
+    turns = {turn.slab: turn for turn in reversed(board.queue.turns)}  # each slab's first
+    places = {slab_id: board.queue.turns.index(turn) for slab_id, turn in turns.items()}
+    released, coming, others = [], [], []
+    for record, advice in sorted(
+        board.slabs, key=lambda each: places.get(each[0].id, len(board.queue.turns))
+    ):
+        work = work_on(site, record.id, advice)
+        if isinstance(work, Work):
+            released.append((record, work))
+        elif record.id in turns:
+            coming.append((record, work, turns[record.id]))
+        else:
+            others.append((record, work))
+    return {"released": released, "coming": coming, "others": others}
