@@ -1,5 +1,6 @@
 """What needs someone now. Alarms are derived from the board; only their acknowledgements are stored."""
 
+import math
 import shutil
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -21,6 +22,8 @@ DAY_S = 24 * HOUR_S
 DEADLINE_NEAR_S = 30 * 60.0
 # Each step down rings again.
 LOW_DISK_MB = (50, 500)
+# A pass that was never made keeps its number, and comes round again with the next cooling.
+ACKNOWLEDGED_FOR_S = {"deadline_near": 4 * HOUR_S, "window_open": 12 * HOUR_S}
 # Gravest first.
 TITLES = {
     "slab_held": "Slab on hold",
@@ -71,7 +74,7 @@ def standing_alarms(site: Site, also: Iterable[Alarm] = ()) -> list[Alarm]:
         for check in (_passes, _concrete, _probes, _holds):
             alarms += [replace(alarm, slab=record) for alarm in check(advice)]
         alarms += _withdrawn(record, board.at_s)
-    by_key = {entry.body["key"]: entry for entry in entries}
+    by_key = _in_force(entries, board.at_s)
     alarms = [replace(alarm, acknowledgement=by_key.get(alarm.key)) for alarm in alarms]
     return sorted(alarms, key=lambda each: (each.acknowledgement is not None, list(TITLES).index(each.what)))
 
@@ -82,17 +85,27 @@ def acknowledge(site: Site, author: str, keys: Collection[str], also: Iterable[A
     with site.store.transaction():
         for alarm in alarms:
             earlier = standing(site.store.log.entries(subject=alarm.subject))
-            if all(e.kind != "acknowledgement" or e.body["key"] != alarm.key for e in earlier):
+            if alarm.key not in _in_force(earlier, site.now_s()):
                 note = f"{alarm.title}. {display.say(alarm.text)}"
                 body = {"key": alarm.key, "what": alarm.what, "note": note}
                 site.log("acknowledgement", alarm.subject, author, body)
+
+
+def _in_force(entries: Iterable[Entry], at_s: float) -> dict[str, Entry]:
+    """The acknowledgements among them that still count, by their alarm's key."""
+    return {
+        entry.body["key"]: entry
+        for entry in entries
+        if entry.kind == "acknowledgement"
+        and at_s - entry.happened_s < ACKNOWLEDGED_FOR_S.get(entry.body["what"], math.inf)
+    }
 
 
 def _passes(advice: Advice) -> Iterator[Alarm]:
     """By the pass's number, which holds while the forecast moves its times."""
     number = str(advice.progress.passes + 1)
     if advice.action == "stress" and not advice.progress.left:
-        yield Alarm("window_open", number, advice.sentence)
+        yield Alarm("window_open", f"{number}/{advice.state.allowed.stage}", advice.sentence)
     coming = next((each for each in advice.passes if not each.is_begun), None)
     if coming and coming.latest_s and coming.latest_s - advice.state.at_s <= DEADLINE_NEAR_S:
         name = "Final stressing" if coming.stage == "final" else f"Pass {coming.number}"

@@ -2,14 +2,19 @@ import re
 
 import pytest
 
-from fieldapp.site.board import board_of
+from fieldapp.site import pours
+from fieldapp.site.alarms import standing_alarms
+from fieldapp.site.board import board_of, current_board
+from fieldapp.site.entries import Decision, PullReport
+from fieldapp.site.passes import release_pass
+from fieldapp.site.pulls import log_pull
 from fieldapp.web.views.board import timeline
 from fieldapp.web.views.words import duration
-from tests.web.support import add_twins, at, hidden_inputs, use_si, words_of
+from tests.web.support import add_jack, add_twins, at, hidden_inputs, series3_readings, use_si, words_of
 
 
 def set_crews(client, **typed):
-    data = hidden_inputs(client, "/") | {"author": "Foreman"} | typed
+    data = hidden_inputs(client, "/") | typed
     return client.post("/crews", data=data, follow_redirects=True)
 
 
@@ -53,11 +58,63 @@ def test_changing_the_crews_keeps_the_other_settings(site, client, slab_id):
     assert (site.settings.crews, site.settings.time_zone) == (2, "America/Chicago")
 
 
-@pytest.mark.parametrize(
-    "typed", [{"crews": each} for each in ("0", "10", "1.5", "two", "")] + [{"crews": "2", "author": ""}]
-)
+@pytest.mark.parametrize("typed", [{"crews": each} for each in ("0", "10", "1.5", "two", "")])
 def test_a_refused_number_of_crews(site, client, slab_id, typed):
     page = set_crews(client, **typed)
     assert page.status_code == 422
     assert "aria-invalid" in page.text
     assert site.settings.crews == 1
+
+
+def test_an_empty_board_leads_to_set_up_and_a_new_pour(client):
+    page = client.get("/")
+    for label in ("Go to set-up", "New pour"):
+        href = re.search(f'href="([^"]*)"><svg[^>]*><path[^>]*></svg>{label}', page.text)[1]
+        assert client.get(href, follow_redirects=True).status_code == 200
+
+
+def test_warnings_and_a_released_pass_at_a_glance(site, client, slab_id):
+    pours.assign_channel(site, "Inspector", slab_id, "dead", role="air")
+    pours.decide(site, "Inspector", slab_id, "hold", Decision(reason="Spalling", strand=1))
+    release_pass(site, "Inspector", slab_id, 17, add_jack(site))
+    log_pull(site, "Crew", slab_id, PullReport(strand=9, force_kips=17))
+    slab = site.slab(slab_id).job.slab
+    pulls = (len(slab.offsets_in) - 1) * len(slab.ends)
+    expected = f"Released at 17.0 kips: 1 of {pulls} pulls 1 strand held 1 probe failed"
+    assert expected in words_of(client.get("/live"))
+
+
+def test_a_finished_slab_is_folded_away_until_an_entry_undoes_it(site, client, slab_id, monkeypatch):
+    slab = site.slab(slab_id).job.slab
+    for strand in range(1, len(slab.offsets_in) + 1):
+        for end in slab.ends:
+            log_pull(site, "Crew", slab_id, PullReport(strand=strand, end=end, force_kips=47))
+    with monkeypatch.context() as patch:
+        patch.setattr(site, "advice", None)
+        assert "Finished slabs (1)" in words_of(client.get("/live"))
+        assert not [alarm for alarm in standing_alarms(site) if alarm.slab]
+    pours.decide(site, "Inspector", slab_id, "hold", Decision(reason="Spalling"))
+    assert [record.id for record, _ in current_board(site).slabs] == [slab_id]
+
+
+def test_a_slab_quiet_for_a_week_rests_and_is_still_unfinished(site, client, slab_id, clock):
+    clock.now_s += 7 * 86400
+    assert current_board(site).slabs
+    clock.now_s += 60
+    assert not current_board(site).slabs
+    assert "Series III example Unfinished Last heard of 7 days ago" in words_of(client.get("/live"))
+    pours.log_blankets(site, "Inspector", slab_id, False)
+    assert current_board(site).slabs
+
+
+def test_the_board_is_shared_until_the_time_the_log_or_the_readings_move(site, slab_id, clock):
+    for move in (
+        lambda: setattr(clock, "now_s", clock.now_s + 2),
+        lambda: pours.log_blankets(site, "Inspector", slab_id, True),
+        lambda: site.store.readings.add(series3_readings(at("01:00"))),
+    ):
+        board = current_board(site)
+        clock.now_s += 1
+        assert current_board(site) is board
+        move()
+        assert current_board(site) is not board
