@@ -6,7 +6,6 @@ import pkgutil
 from pathlib import Path
 
 from flask import Flask
-from flask_babel import Babel
 
 import fieldapp
 from fieldapp.demo.clock import FastClock
@@ -24,9 +23,9 @@ def create_app(
     mimetypes.add_type("text/css", ".css")
     app = Flask(__name__, static_folder=_static_folder())
     app.extensions["fieldapp"] = Services(site, intake, demo_clock, lan)
-    Babel(app)
+    with app.app_context():
+        languages.install(app)
     security.install(app, site, lan)
-    languages.install(app)
     errors.install(app)
     layout.install(app)
     for module in pkgutil.iter_modules(pages.__path__):

@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 from flask import Flask, current_app, request
-from flask_babel import get_locale
 from flask_babel import gettext as _
 
 from fieldapp.demo.clock import SPEEDS
@@ -34,7 +33,7 @@ NAVIGATION = (
     Section("Crew", "jack", "crew.index"),
     Section("Plan", "trend", "plan.index"),
     Section("Devices", "probe", "devices.index", ("channels", "files")),
-    Section("Set-up", "sliders", "setup.index"),
+    Section("Set-up", "sliders", "setup.index", ("pours", "mixes", "jacks", "reels", "limits", "people")),
     Section("Review", "clipboard", "review.index"),
     Section("Desk", "ruler", "desk.index"),
 )
@@ -45,7 +44,6 @@ def install(app: Flask) -> None:
     app.jinja_env.globals.update(
         words=words, figures=figures, counted=counted, is_simulated=is_simulated_slab, role_names=role_names
     )
-    app.jinja_env.globals["page_language"] = get_locale
     app.jinja_env.filters["sentence"] = words.sentence
     app.context_processor(_shared)
 
