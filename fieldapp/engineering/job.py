@@ -36,6 +36,7 @@ class Slab:
     stressing: Literal["one_end", "both_ends", "central"] = field(metadata=about("Stressed from"))
     strand_offsets_in: tuple[float, ...] = field(default=(), metadata=about("Strands from the left edge"))
     design_force_kips: float | None = field(default=None, metadata=about("Design jack force", 5, 60))
+    reel: str | None = field(default=None, metadata=about("Strand reel"))
     strand_area_in2: float | None = field(default=None, metadata=about("Certified strand area", 0.14, 0.24))
     strand_modulus_ksi: float = field(default=28500, metadata=about("Strand modulus", 26000, 31000))
     wobble_per_ft: float = field(default=0.001, metadata=about("Wobble friction", 0, 0.005))

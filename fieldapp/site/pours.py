@@ -22,19 +22,25 @@ from fieldapp.site.times import zone_named
 from fieldapp.store import Entry
 
 
-def save_settings(site: Site, author: str, settings: Settings) -> Entry:
+def save_settings(site: Site, author: str, settings: Settings, *, entry_id: str | None = None) -> Entry:
     zone_named(settings.time_zone, "time_zone")
-    return site.log("settings", SITE_SUBJECT, author, asdict(settings))
+    return site.log("settings", SITE_SUBJECT, author, asdict(settings), entry_id=entry_id)
 
 
-def save_jack(site: Site, author: str, jack: Jack, jack_id: str | None = None) -> str:
+def save_jack(
+    site: Site, author: str, jack: Jack, jack_id: str | None = None, *, entry_id: str | None = None
+) -> str:
     """With a `jack_id`, a new calibration of that jack."""
-    return site.log("jack", jack_id or new_id(), author, asdict(jack)).subject
+    return site.log("jack", jack_id or new_id(), author, asdict(jack), entry_id=entry_id).subject
 
 
-def save_slab(site: Site, author: str, job: Job, slab_id: str | None = None) -> str:
+def save_slab(
+    site: Site, author: str, job: Job, slab_id: str | None = None, *, entry_id: str | None = None
+) -> str:
     """With a `slab_id`, a change to that slab."""
     with site.store.transaction():
+        if entry_id and (stored := site.store.log.get(entry_id)):
+            return stored.subject
         if not job.slab.name:
             raise InputError.at("name", "each slab needs a name; give it one")
         if any(job.slab.name == other.name and other.id != slab_id for other in site.slabs()):
@@ -48,7 +54,9 @@ def save_slab(site: Site, author: str, job: Job, slab_id: str | None = None) -> 
                 "That change would leave logged pulls without a strand. Withdraw those pulls first."
             )
         corrects = old.of_kind("slab")[-1].id if old else None
-        return site.log("slab", slab_id or new_id(), author, job_body(job), corrects=corrects).subject
+        return site.log(
+            "slab", slab_id or new_id(), author, job_body(job), corrects=corrects, entry_id=entry_id
+        ).subject
 
 
 def assign_channel(

@@ -7,8 +7,11 @@ import dataclasses
 import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import zip_longest
 from types import NoneType, UnionType
 from typing import Any, Generic, Literal, TypeVar, Union, get_args, get_origin
+
+from werkzeug.datastructures import MultiDict
 
 from fieldapp.site.errors import InputError, NotFoundError
 from fieldapp.site.parsing import PAIRS_US, build, si_twin
@@ -37,6 +40,7 @@ class Field:
     required: bool = False
     fractions: bool = False
     choices: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    columns: tuple[str, ...] = ()  # with two headings, pairs are typed in rows of two inputs
 
 
 class Form(Generic[Built]):
@@ -66,16 +70,24 @@ class Form(Generic[Built]):
         self._initial = {name: spec.default for name, spec in self._specs.items()} | dict(initial or {})
         self._first_shown = self._shown()
         self.values = dict((self._first_shown if typed is None else typed).items())
+        if isinstance(typed, MultiDict):
+            self.values |= _typed_rows(typed)
         self.entry_id = self.values.get("entry_id", "")
         if not re.fullmatch("[0-9a-f]{32}", self.entry_id):
             self.entry_id = new_id()
         self.errors: dict[str, str] = {}
         self.problem = ""  # about the form as a whole
         self.status = 200
+        self.blames: dict[str, str] = {}  # words in a problem of the whole form, and the input to mark
 
     def add(self, field: Field) -> None:
         """An input that is no part of the dataclass. Get its value with `read`."""
         self.fields[field.name] = field
+
+    def rows(self, name: str) -> list[list[str]]:
+        """The two texts of each pair."""
+        lines = [line for line in self.values.get(name, "").split("\n") if line.strip()]
+        return [[*line.split("\t" if "\t" in line else None, 1), ""][:2] for line in lines]
 
     def read(self, name: str) -> Any:
         """One input, in the units that it was typed in. None if it is empty."""
@@ -93,6 +105,8 @@ class Form(Generic[Built]):
                 return read_number(text, fractions=field.fractions)
             if field.kind == "numbers":
                 return _numbers(text)
+            if field.columns:
+                return [_row(number, row) for number, row in enumerate(self.rows(name), 1)]
             if field.kind == "pairs":
                 return [_numbers(line) for line in text.splitlines() if line.strip()]
         except ValueError as error:
@@ -131,13 +145,17 @@ class Form(Generic[Built]):
         except NotFoundError:
             raise
         except InputError as error:
-            marked = {key: why for key, why in error.fields.items() if key in self.fields}
-            others = [why for key, why in error.fields.items() if key not in marked]
+            problems = {key or self._blamed(why): why for key, why in error.fields.items()}
+            marked = {key: why for key, why in problems.items() if key in self.fields}
+            others = [why for key, why in problems.items() if key not in marked]
             self.errors |= marked
             self.problem = "; ".join(others) if error.fields else str(error)
             self.status = 422
         except StoreError as error:
             self.problem, self.status = str(error), 503
+
+    def _blamed(self, why: str) -> str:
+        return next((name for words, name in self.blames.items() if words in why), "")
 
     def _is_untouched(self, name: str) -> bool:
         kind, shown = self.fields[name].kind, self._first_shown
@@ -160,7 +178,7 @@ class Form(Generic[Built]):
             if kind == "time":
                 shown[name] = f"{self.display.moment(value):%Y-%m-%dT%H:%M}"
             elif kind == "pairs":
-                first = "psi" if name.endswith(PAIRS_US) else maturity
+                first = "psi" if name.endswith(PAIRS_US) else maturity if unit else None
                 shown[name] = "\n".join(f"{figure(a, first)} {figure(b, unit)}" for a, b in value)
             elif kind in ("number", "numbers"):
                 shown[name] = " ".join(
@@ -169,6 +187,29 @@ class Form(Generic[Built]):
             else:
                 shown[name] = str(value)
         return shown
+
+
+def _typed_rows(typed: "MultiDict[str, str]") -> dict[str, str]:
+    """The inputs `name.first` and `name.second` of every row, as lines with a tab between the two."""
+    names = [key.removesuffix(".first") for key in typed if key.endswith(".first")]
+    return {
+        name: "\n".join(
+            "\t".join(" ".join(cell.split()) for cell in row)
+            for row in zip_longest(
+                typed.getlist(f"{name}.first"), typed.getlist(f"{name}.second"), fillvalue=""
+            )
+        )
+        for name in names
+    }
+
+
+def _row(number: int, cells: list[str]) -> list[float]:
+    if not all(cells):
+        raise ValueError(f"row {number} has only one figure; give both, or empty it")
+    try:
+        return [read_number(cell) for cell in cells]
+    except ValueError as error:
+        raise ValueError(f"row {number}: {error}") from error
 
 
 def _numbers(text: str) -> list[float]:

@@ -1,0 +1,129 @@
+"""Starting a pour with its probes, and correcting one. Neither can set a limit."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from fieldapp.engineering.history import Role
+from fieldapp.engineering.job import Job
+from fieldapp.site import channels, pours
+from fieldapp.site.errors import InputError
+from fieldapp.site.limits import site_limits
+from fieldapp.site.records import SlabRecord
+from fieldapp.site.site import Site
+
+FURTHEST_AHEAD_S = 12 * 3600
+NEEDS_ENGINEER = (
+    "This slab has a break or a pull, so only the engineer can change its build, mix, batching time "
+    "or ticket temperature."
+)
+
+
+class Pick(NamedTuple):
+    """A channel for a new pour. `key` names it in an error; `may_move` lets it leave a curing slab."""
+
+    key: str
+    channel: str
+    role: Role
+    may_move: bool = False
+
+
+def next_name(names: Sequence[str]) -> str:
+    """The last name with its last number raised, until it is free."""
+    name = names[-1] if names else "Slab 1"
+    while name in names:
+        number = re.search(r"[0-9]+(?=[^0-9]*$)", name)
+        if number:
+            name = (
+                name[: number.start()] + str(int(number[0]) + 1).zfill(len(number[0])) + name[number.end() :]
+            )
+        else:
+            name += " 2"
+    return name
+
+
+def is_curing(site: Site, record: SlabRecord) -> bool:
+    return site.advice(record.id).action != "done"
+
+
+def is_locked(record: SlabRecord) -> bool:
+    """A withdrawn break or pull counts too, or withdrawing it would be a way round the engineer."""
+    return any(entry.kind in ("break", "pull") for entry in record.entries)
+
+
+def start_pour(
+    site: Site,
+    author: str,
+    job: Job,
+    picks: Sequence[Pick] = (),
+    *,
+    placed_s: float | None = None,
+    entry_id: str | None = None,
+) -> str:
+    """All or nothing. The slab takes the site's limits, whatever `job` holds."""
+    with site.store.transaction():
+        if entry_id and (stored := site.store.log.get(entry_id)):
+            return stored.subject
+        _check_not_far_ahead(site, job)
+        slab_id = pours.save_slab(site, author, replace(job, limits=site_limits(site)), entry_id=entry_id)
+        for pick in picks:
+            _place(site, author, slab_id, pick, placed_s)
+        return slab_id
+
+
+def correct_slab(
+    site: Site, author: str, slab_id: str, job: Job, *, by_engineer: bool, entry_id: str | None = None
+) -> None:
+    """The slab keeps its limits, whatever `job` holds."""
+    with site.store.transaction():
+        record = site.slab(slab_id)
+        job = replace(job, limits=record.job.limits)
+        if job == record.job:
+            return
+        is_renamed_only = replace(job, slab=replace(job.slab, name=record.name)) == record.job
+        if is_locked(record) and not by_engineer and not is_renamed_only:
+            raise InputError(NEEDS_ENGINEER)
+        if job.pour.batched_s != record.job.pour.batched_s:
+            _check_not_far_ahead(site, job)
+            if any(entry.happened_s < job.pour.batched_s for entry in record.of_kind("break", "pull")):
+                raise InputError.at("batched_s", "that is after a logged break or pull; check the date")
+        pours.save_slab(site, author, job, slab_id, entry_id=entry_id)
+
+
+def _check_not_far_ahead(site: Site, job: Job) -> None:
+    if job.pour.batched_s > site.now_s() + FURTHEST_AHEAD_S:
+        raise InputError.at("batched_s", "that is more than 12 hours from now; check the date")
+
+
+def _place(site: Site, author: str, slab_id: str, pick: Pick, placed_s: float | None) -> None:
+    record = site.slab(slab_id)
+    batched_s = record.job.pour.batched_s
+    elsewhere = [
+        each
+        for each in channels.placements(site).get(pick.channel, [])
+        if (each.assignment.until_s or float("inf")) > batched_s
+        and not pick.role == each.assignment.role == "air"
+    ]
+    for each in elsewhere:
+        if each.assignment.until_s is None and not pick.may_move and is_curing(site, each.record):
+            why = f"{each.record.name} is still curing and would lose this probe"
+            raise InputError.at(pick.key, f"{why}; tick the box to move it, or choose another")
+    if pick.role == "air" and not elsewhere:
+        from_s = batched_s
+    elif placed_s is None:
+        # What it read in another slab must not become this one's maturity.
+        from_s = max([batched_s, *(each.assignment.until_s or site.now_s() for each in elsewhere)])
+    else:
+        from_s = placed_s
+    try:
+        channels.assign(site, author, slab_id, pick.channel, from_s=from_s, role=pick.role)
+    except InputError as error:
+        why = next(iter(error.fields.values()), str(error))
+        raise InputError.at("placed_s" if "at" in error.fields else pick.key, why) from error
+    if channels.starts_late(site, record, pick.channel, pick.role, from_s):
+        raise InputError.at(
+            pick.key,
+            "its readings here would start over 2 h after batching; check the times, "
+            "or leave it out and assign it on the Devices page",
+        )
