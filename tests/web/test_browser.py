@@ -5,6 +5,7 @@ import pytest
 from fieldapp.demo.clock import FastClock
 from fieldapp.site.intake import Intake
 from fieldapp.web import create_app
+from fieldapp.web.access import allow
 from fieldapp.web.layout import NAVIGATION
 from firmware_bridge import senml
 from firmware_bridge.mqtt import Publisher
@@ -37,23 +38,34 @@ def test_from_an_mqtt_reading_to_a_logged_pull(site, intake, serve, open_page):
     expect(page.locator("#sentence")).to_contain_text("Check the probes")
 
     page.get_by_role("link", name="Why?").click()
-    tested = page.locator("#break")
-    tested.get_by_label("Strength of each cylinder").fill("53")
+    page.get_by_role("link", name="Type a reading").click()
+    half_typed = page.locator("#handheld [name=temp_f]")
+    half_typed.fill("9")
     publisher = Publisher(intake.mqtt_url)
     publisher.publish("senml/logger", senml.encode(series3_readings(at("00:00"))))
     publisher.close()
     expect(page.locator("#sentence")).to_contain_text("Make a splitting break now")
     expect(page.locator('[data-chart="temperature"] figcaption')).to_contain_text("°F")
     expect(page.locator("#working")).to_be_visible()
-    expect(tested.get_by_label("Strength of each cylinder")).to_be_focused()
+    expect(half_typed).to_be_focused()
 
-    tested.get_by_label("Your name").fill("Inspector")
-    tested.get_by_text("Made earlier?").click()
-    tested.get_by_label("When it was made").fill("2026-06-09T21:30")
-    tested.get_by_role("button", name="Log the break").click()
+    page.get_by_role("link", name="Log a break").click()
+    expect(page.get_by_label("Strength of each cylinder")).to_be_hidden()
+    page.get_by_label("Load on each specimen").fill("6000")  # 53 psi on 6 × 12 in
+    page.get_by_label("When it was made").fill("2026-06-09T21:30")
+    page.get_by_role("button", name="Log the break").click()
     expect(page.locator("#sentence")).to_contain_text("Stress now to 17.9 kips")
 
-    pull = page.locator("#pull")
+    page.get_by_role("link", name="Release the pass").click()
+    expect(page.locator("#target")).to_contain_text("3500 psi")
+    page.get_by_label("Force").fill("15.2")
+    expect(page.locator("#target")).to_contain_text("3000 psi")
+    page.get_by_label("Force").fill("17.9")
+    page.get_by_role("button", name="Release to the crew").click()
+    expect(page.locator("#released")).to_contain_text("0 of 36 pulls made")
+
+    page.get_by_role("link", name="Pull", exact=True).click()
+    pull = page.locator("main")
     expect(pull).to_contain_text("3500 psi")
     expect(pull.get_by_label("Force", exact=True)).to_be_hidden()
     pull.get_by_label("Gauge reading").fill("3500")
@@ -61,7 +73,7 @@ def test_from_an_mqtt_reading_to_a_logged_pull(site, intake, serve, open_page):
     pull.get_by_role("button", name="Log the pull").click()
     expect(pull).to_contain_text("Saved. Pull: strand 9, end A")
     (entry,) = site.slab(slab_id).of_kind("pull")
-    assert (entry.author, entry.body["elongation_in"], entry.body["flags"]) == ("Inspector", 11.625, [])
+    assert (entry.author, entry.body["elongation_in"], entry.body["flags"]) == ("Engineer", 11.625, [])
     assert entry.body["force_kips"] == pytest.approx(17.5)
 
 
@@ -80,8 +92,8 @@ def test_a_failed_poll_withdraws_the_go_until_one_succeeds(site, slab_id, serve,
     page.reload()
     page.route("**/live*", fail)
     page.clock.fast_forward(wait_ms)
-    expect(page.get_by_role("alert")).to_contain_text("s old")
-    assert "17.9" not in page.locator("#advice, #plan, #strands, #pull").evaluate_all(
+    expect(page.locator(".offline-bar")).to_contain_text("s old")
+    assert "17.9" not in page.locator("#advice, #plan, #strands, #drawing").evaluate_all(
         "(all) => all.map((e) => e.innerText).join()"
     )
     page.unroute_all(behavior="ignoreErrors")
@@ -96,7 +108,7 @@ def test_a_phone_with_every_section(site, slab_id, serve, open_page):
     app = create_app(site, demo_clock=demo_clock)
     for section in NAVIGATION:
         if section.endpoint not in app.view_functions:
-            app.add_url_rule(f"/{section.endpoint}", section.endpoint, str)
+            app.add_url_rule(f"/{section.endpoint}", section.endpoint, allow("anyone")(lambda: ""))
     page = open_page(f"{serve(app)}/slabs/{slab_id}", (390, 844), color_scheme="dark")
     page.evaluate("document.querySelectorAll('details').forEach((each) => (each.open = true))")
     assert page.evaluate("document.documentElement.scrollWidth") == 390
@@ -133,7 +145,6 @@ def test_the_slabs_charts_run_on_and_blankets_are_logged(site, slab_id, serve, o
     assert day_at_the_right_edge().startswith("Thu")
 
     page.get_by_role("link", name="Blankets are off").click()
-    page.locator("#blankets").get_by_label("Your name").fill("Foreman")
     page.get_by_role("button", name="Log the blankets").click()
     expect(page.get_by_role("link", name="Blankets are on")).to_be_visible()
 
@@ -145,7 +156,6 @@ def test_the_board_asks_for_more_crews(site, clock, serve, open_page):
     assert fits_a_phone(page)
     page.get_by_role("link", name="Change crews").click()
     page.get_by_label("Stressing crews").select_option("2")
-    page.get_by_label("Your name").fill("Foreman")
     page.get_by_role("button", name="Save the crews").click()
     expect(page.locator("#queue")).to_contain_text("none late")
     expect(page.locator("#shortfall")).to_have_count(0)

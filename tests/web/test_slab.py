@@ -5,7 +5,7 @@ import pytest
 from fieldapp.store import StoreError
 from tests.web.support import add_jack, add_slab, at, chart, hidden_inputs, series3_readings, use_si, words_of
 
-PULL = {"author": "Crew", "strand": "9", "end": "A", "force_kips": "17.5", "elongation_in": "11 5/8"}
+PULL = {"strand": "9", "end": "A", "force_kips": "17.5", "elongation_in": "11 5/8"}
 
 
 def post(client, slab_id, what, **typed):
@@ -53,7 +53,6 @@ def test_a_pull_is_saved_and_the_form_moves_on(site, client, slab_id):
     assert [(pull["force_kips"], pull["elongation_in"]) for pull in pulls(site, slab_id)] == [(17.5, 11.625)]
     assert "Saved. Pull: strand 9, end A" in words_of(page)
     assert '<option value="B" selected>' in page.text
-    assert 'value="Crew"' in page.text
 
 
 def test_a_pull_that_broke_the_rules_is_saved_and_flagged(client, slab_id):
@@ -62,7 +61,7 @@ def test_a_pull_that_broke_the_rules_is_saved_and_flagged(client, slab_id):
         post(client, slab_id, "pulls", **PULL | {"end": "B", "force_kips": "25", "elongation_in": "1"})
     )
     assert "Elongation too short. Pulled harder than allowed." in words
-    assert "Strand 9 Held" in words
+    assert "Strand 9 Held" in words_of(client.get(f"/slabs/{slab_id}"))
 
 
 def test_a_double_submit_adds_nothing_and_a_changed_one_is_not_called_saved(site, client, slab_id):
@@ -86,7 +85,6 @@ def test_a_double_submit_adds_nothing_and_a_changed_one_is_not_called_saved(site
         ("strand", "19"),
         ("strand", "two"),
         ("end", "C"),
-        ("author", " "),
         ("at", "2026-06-11T00:00"),
         ("at", "soon"),
     ],
@@ -103,10 +101,11 @@ def test_a_gauge_is_read_in_its_own_unit_on_an_si_site(site, client, slab_id):
     use_si(site)
     typed = PULL | {"jack": add_jack(site, "bar"), "gauge_psi": "240", "elongation_in": "254"}
     assert "reads in bar" in post(client, slab_id, "pulls", **typed | {"gauge_psi": "3500"}).text
-    page = post(client, slab_id, "pulls", **typed)
+    post(client, slab_id, "pulls", **typed)
     (pull,) = pulls(site, slab_id)
     assert pull["force_kips"] == pytest.approx(240 * 14.5038 * 5 / 1000, rel=1e-4)
     assert pull["elongation_in"] == 10
+    page = client.get(f"/slabs/{slab_id}")
     assert re.search(r"Allowed force 79\.\d kN", words_of(page))
     assert chart(page, "temperature")["series"][0]["values"][0] == pytest.approx(23.889)  # 75 °F
 
@@ -114,7 +113,7 @@ def test_a_gauge_is_read_in_its_own_unit_on_an_si_site(site, client, slab_id):
 def test_a_break_releases_the_slab(site, client):
     slab_id = add_slab(site, confirmed=False)
     assert "Make a splitting break now:" in client.get(f"/slabs/{slab_id}").text
-    typed = {"author": "Inspector", "kind": "splitting", "at": "2026-06-09T21:30"}
+    typed = {"kind": "splitting", "at": "2026-06-09T21:30"}
     assert post(client, slab_id, "breaks", **typed, cylinders_psi="5200").status_code == 422
     assert "Stress now to 17.9 kips" in post(client, slab_id, "breaks", **typed, cylinders_psi="52, 54").text
 
@@ -140,7 +139,7 @@ def test_a_full_disk_never_reads_as_saved(site, client, slab_id, monkeypatch):
 def test_users_text_stays_text(site, client):
     text = "<b id='x'>\"{now}&"
     slab_id = add_slab(site, name=text)
-    saved = post(client, slab_id, "pulls", **PULL | {"author": text, "note": text})
+    saved = post(client, slab_id, "pulls", **PULL | {"note": text})
     refused = post(client, slab_id, "pulls", **PULL | {"force_kips": text})
     for page in (saved, refused, client.get("/")):
         assert "<b id" not in page.text

@@ -31,7 +31,7 @@ def test_a_young_slabs_plan_gives_no_target(site, client, slab_id, clock):
 
 def test_an_early_pull_has_a_target_but_no_go(site, client, slab_id, clock):
     add_jack(site)
-    post(client, slab_id, "blankets", author="Foreman", blankets="on", at="2026-06-09T22:00")
+    post(client, slab_id, "blankets", blankets="on", at="2026-06-09T22:00")
     clock.now_s = at("22:00")
     page = client.get(f"/slabs/{slab_id}/live")
     words = words_of(page)
@@ -54,7 +54,7 @@ def test_a_half_finished_pass_keeps_its_own_force(site, client, slab_id):
 def test_blankets_go_on_and_come_off(site, client, slab_id, clock):
     for state in ("on", "off"):
         clock.now_s += 60
-        words = words_of(post(client, slab_id, "blankets", author="Foreman", blankets=state))
+        words = words_of(post(client, slab_id, "blankets", blankets=state))
         assert f"Saved. Blankets {state}" in words
         assert site.slab(slab_id).history.is_covered == (state == "on")
 
@@ -63,7 +63,7 @@ def test_blankets_go_on_and_come_off(site, client, slab_id, clock):
 def test_tonights_low(site, client, slab_id, si, low, shown):
     if si:
         use_si(site)
-    assert f"Saved. Weather Low {shown}" in words_of(post(client, slab_id, "weather", author="A", low_f=low))
+    assert f"Saved. Weather Low {shown}" in words_of(post(client, slab_id, "weather", low_f=low))
     assert site.slab(slab_id).history.weather[-1].low_f == 41
 
 
@@ -78,10 +78,10 @@ def test_tonights_low(site, client, slab_id, si, low, shown):
     ],
 )
 def test_refusals(site, client, slab_id, what, typed, words):
-    page = post(client, slab_id, what, author="Foreman", **typed)
+    page = post(client, slab_id, what, **typed)
     assert page.status_code == 422
     assert words in words_of(page)
-    assert f'id="{what}" open' in page.text
+    assert f'action="/slabs/{slab_id}/{what}"' in page.text
     assert site.slab(slab_id).of_kind(what) == []
 
 

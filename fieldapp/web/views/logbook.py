@@ -1,12 +1,17 @@
 """Log entries in words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from fieldapp.engineering.assessment import Assessment
+from fieldapp.site.corrections import WITHDRAWABLE_KINDS
 from fieldapp.site.entries import FLAG_WORDS
 from fieldapp.site.records import SlabRecord
+from fieldapp.site.specimens import SIZES
 from fieldapp.store import Entry
 from fieldapp.units import Display, counted
 from fieldapp.web.figures import stretch
+from fieldapp.web.views.break_form import judgement, load_figure, load_unit
+from fieldapp.web.views.entry_forms import FINDINGS
 from fieldapp.web.views.words import ROLES, VERDICTS, Look, duration
 
 TITLES = {
@@ -17,6 +22,7 @@ TITLES = {
     "hold": "Held",
     "release": "Hold released",
     "withdrawal": "Entry withdrawn",
+    "acknowledgement": "Alarm acknowledged",
 }
 
 
@@ -29,11 +35,44 @@ class Line:
     flags: tuple[str, ...] = ()
     stands: bool = True
 
+    @property
+    def can_change(self) -> bool:
+        return self.stands and self.entry.kind in WITHDRAWABLE_KINDS
 
-def lines(record: SlabRecord, display: Display) -> list[Line]:
-    """The latest entered first. Corrected entries stay, and say so."""
-    corrected = {entry.corrects for entry in record.entries}
-    return [_line(entry, display, entry.id not in corrected) for entry in reversed(record.entries)]
+
+def lines(
+    record: SlabRecord, display: Display, state: Assessment | None = None, part: slice = slice(None)
+) -> list[Line]:
+    """The latest entered first. Corrected entries stay, and say so. `state` adds how breaks are judged."""
+    return [_in_context(record, entry, display, state) for entry in record.entries[::-1][part]]
+
+
+def line_of(
+    record: SlabRecord, entry_id: str | None, display: Display, state: Assessment | None = None
+) -> Line | None:
+    return next((_in_context(record, e, display, state) for e in record.entries if e.id == entry_id), None)
+
+
+def crack_words(entry: Entry, display: Display) -> str:
+    words = f"{display.quantity(entry.body['place_ft'], 'ft')} from end A"
+    if (width_in := entry.body["width_in"]) is not None:  # finer than other lengths are shown
+        words += f", {display.value(width_in, 'in'):.3g} {display.label('in')} wide"
+    return words
+
+
+def _in_context(record: SlabRecord, entry: Entry, display: Display, state: Assessment | None) -> Line:
+    line = _line(entry, display, all(other.corrects != entry.id for other in record.entries))
+    if entry.kind == "break" and state and line.stands:
+        verdict, words = judgement(entry, state, display)
+        line = replace(line, verdict=verdict, detail=f"{line.detail}. {words}".rstrip())
+    old = next((other for other in record.entries if other.id == entry.corrects), None)
+    if old is None or old.kind == "assignment":
+        return line
+    if old.kind == "exclusion":
+        return replace(line, title="The probe counts again", detail=f"{old.body['probe']}: {line.detail}")
+    if entry.kind == "withdrawal":
+        return replace(line, title=f"Withdrawn: {_line(old, display, False).title}")
+    return replace(line, title="Set-up changed" if old.kind == "slab" else f"{line.title} (corrected)")
 
 
 def site_lines(entries: list[Entry], display: Display) -> list[Line]:
@@ -54,7 +93,24 @@ def _line(entry: Entry, display: Display, stands: bool) -> Line:
         return Line(entry, title, detail, VERDICTS[body["verdict"]], flags, stands)
     if entry.kind == "break":
         strengths = ", ".join(display.quantity(psi, "psi") for psi in body["cylinders_psi"])
+        if "loads_lbf" in body:
+            loads = ", ".join(load_figure(display, lbf) for lbf in body["loads_lbf"])
+            sizes = (body["specimen"][name] for name in SIZES[body["kind"]])
+            size = " × ".join(display.number(each, "in") for each in sizes)
+            strengths += f", from {loads} {load_unit(display)} on {size} {display.label('in')}"
         return Line(entry, f"Break: {body['kind']}", strengths, stands=stands)
+    if entry.kind == "pass":
+        name = "Final stressing" if body["stage"] == "final" else f"Pass {body['number']}"
+        force, allowed = (display.quantity(body[key], "kips") for key in ("force_kips", "allowed_kips"))
+        return Line(entry, f"{name} released", f"{force}, with {allowed} allowed", stands=stands)
+    if entry.kind == "finding":
+        force = "" if body["force_kips"] is None else f"At {display.quantity(body['force_kips'], 'kips')}. "
+        title = f"{FINDINGS[body['what']]}: strand {body['strand']}, end {body['end']}"
+        held = "Holds the strand" if body["what"] == "slipped_wedges" else "Holds the slab"
+        verdict = None if body["what"] == "lift_off" else Look(held, "alarm", "stop")
+        return Line(entry, title, (force + body["note"]).rstrip(), verdict, stands=stands)
+    if entry.kind == "crack":
+        return Line(entry, "Crack", f"{crack_words(entry, display)}. {body['note']}".rstrip(), stands=stands)
     if entry.kind == "blankets":
         return Line(entry, "Blankets on" if body["on"] else "Blankets off", "", stands=stands)
     if entry.kind == "weather":

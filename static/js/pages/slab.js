@@ -1,20 +1,54 @@
-// The pull form asks for a gauge reading, in that gauge's unit, or else for a force: never both.
+function follow(control, show) {
+  control.addEventListener("change", show);
+  addEventListener("pageshow", show);
+  show();
+}
+
+// data-when="kind=a b" shows a part of a form only while its `kind` is a or b.
+for (const part of document.querySelectorAll("[data-when]")) {
+  const [name, values] = part.dataset.when.split("=");
+  const control = part.closest("form").elements[name];
+  follow(control, () => (part.hidden = !values.split(" ").includes(control.value)));
+}
+
+// A form asks for a gauge reading, in that gauge's unit, or else for a force: never both.
 const fields = document.querySelector("[data-gauge-units]");
-const jack = fields.querySelector("[name=jack]");
-
-function askForOne() {
-  const unit = JSON.parse(fields.dataset.gaugeUnits)[jack.value];
-  const gauge = fields.querySelector("[data-field=gauge_psi]");
-  gauge.hidden = !unit;
-  gauge.querySelector(".field__unit").textContent = unit ?? "";
-  fields.querySelector("[data-field=force_kips]").hidden = Boolean(unit);
-}
-
+const jack = fields?.querySelector("[name=jack]");
 if (jack) {
-  jack.addEventListener("change", askForOne);
-  addEventListener("pageshow", askForOne);
-  askForOne();
+  follow(jack, () => {
+    const unit = JSON.parse(fields.dataset.gaugeUnits)[jack.value];
+    const gauge = fields.querySelector("[data-field=gauge_psi]");
+    gauge.hidden = !unit;
+    gauge.querySelector(".field__unit").textContent = unit ?? "";
+    fields.querySelector("[data-field=force_kips]")?.toggleAttribute("hidden", Boolean(unit));
+  });
 }
+
+// The gauge target follows the force and the jack. One for other figures is never left showing.
+const preview = document.querySelector("[data-preview]");
+let asking;
+preview?.closest("form").addEventListener("input", async ({ currentTarget: { elements } }) => {
+  asking?.abort();
+  const { signal } = (asking = new AbortController());
+  const query = new URLSearchParams({ force_kips: elements.force_kips.value, jack: elements.jack.value });
+  preview.querySelectorAll("dd").forEach((figure) => (figure.textContent = "…"));
+  try {
+    const answer = await fetch(`${preview.dataset.preview}?${query}`, { signal });
+    if (answer.ok) preview.innerHTML = await answer.text();
+  } catch {
+    // Superseded, or offline: the target stays blank.
+  }
+});
+
+const photo = document.querySelector("[data-largest]");
+photo?.addEventListener("change", () => {
+  if (!(photo.files[0]?.size > photo.dataset.largest)) return photo.setCustomValidity("");
+  photo.value = "";
+  photo.setCustomValidity(photo.dataset.tooLarge);
+  photo.reportValidity();
+});
+
+document.querySelector(".sheet [aria-invalid]")?.focus();
 
 document.addEventListener("click", (event) => {
   const link = event.target.closest('a[href^="#"]');

@@ -1,0 +1,57 @@
+"""A slab's whole log, and the page on which one entry is corrected or withdrawn."""
+
+import math
+from dataclasses import asdict
+
+from flask import Blueprint, abort, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from fieldapp.site.corrections import WITHDRAWABLE_KINDS
+from fieldapp.site.entries import Decision
+from fieldapp.web.access import allow, current_author
+from fieldapp.web.context import current_display, current_site
+from fieldapp.web.forms import Form
+from fieldapp.web.views import logbook
+from fieldapp.web.views.entry_flow import ENGINEERS_ALONE, entry_of, form_page, may_change, saved, typed
+
+blueprint = Blueprint("slab_log", __name__, url_prefix="/slabs/<slab_id>/log")
+LINES_TO_A_PAGE = 25
+CORRECTED_AT = {
+    "pull": "slab.pulls",
+    "break": "slab.breaks",
+    "crack": "slab_observations.cracks",
+    "note": "slab_observations.notes",
+    "finding": "slab_observations.findings",
+}
+
+
+@blueprint.get("")
+@allow("inspector")
+def index(slab_id: str) -> str:
+    site = current_site()
+    record = site.slab(slab_id)
+    pages = math.ceil(len(record.entries) / LINES_TO_A_PAGE)
+    page = min(max(request.args.get("page", 1, type=int), 1), pages)
+    part = slice((page - 1) * LINES_TO_A_PAGE, page * LINES_TO_A_PAGE)
+    log = logbook.lines(record, current_display(), site.advice(slab_id).state, part)
+    return render_template("slab/whole_log.html", record=record, log=log, page=page, pages=pages)
+
+
+@blueprint.route("/<entry_id>", methods=["GET", "POST"])
+@allow("inspector")
+def entry(slab_id: str, entry_id: str) -> ResponseReturnValue:
+    old = entry_of(slab_id, entry_id, *WITHDRAWABLE_KINDS)
+    form = Form(Decision, current_display(), typed(), omit=("strand",))
+    barred = "" if may_change(old) else ENGINEERS_ALONE
+    if request.method == "POST":
+        if barred:
+            abort(403, barred)
+        with form.refusals():
+            body = asdict(form.parse())
+            withdrawal = current_site().log(
+                "withdrawal", slab_id, current_author(), body, corrects=old.id, entry_id=form.entry_id
+            )
+            return saved(form, withdrawal, slab_id, body)
+    endpoint = CORRECTED_AT.get(old.kind)
+    correct_at = endpoint and url_for(endpoint, slab_id=slab_id, corrects=old.id)
+    return form_page("withdrawal", slab_id, form, old, barred=barred, correct_at=correct_at)

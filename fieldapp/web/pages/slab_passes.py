@@ -1,0 +1,42 @@
+"""Releasing a pass to the crew."""
+
+from flask import Blueprint, render_template, request
+from flask.typing import ResponseReturnValue
+
+from fieldapp.site.passes import release_pass, released_pass
+from fieldapp.web.access import allow, current_author
+from fieldapp.web.context import current_display, current_site
+from fieldapp.web.views.entry_flow import form_page, saved, typed
+from fieldapp.web.views.release import preview, read_order, release_form
+
+blueprint = Blueprint("slab_passes", __name__, url_prefix="/slabs/<slab_id>/passes")
+
+
+@blueprint.route("", methods=["GET", "POST"])
+@allow("inspector")
+def release(slab_id: str) -> ResponseReturnValue:
+    site, display = current_site(), current_display()
+    released = released_pass(site, slab_id)
+    advice, jacks = site.advice(slab_id), site.jacks()
+    form = release_form(site.slab(slab_id), advice, jacks, display, typed())
+    if request.method == "POST":
+        with form.refusals():
+            order = read_order(form, advice)
+            entry = release_pass(
+                site, current_author(), slab_id, order.force_kips, order.jack, entry_id=form.entry_id
+            )
+            stored_kips = entry.body.get("force_kips", 0)
+            is_same = abs(stored_kips - order.force_kips) < 0.1  # the step in which a force is shown
+            said = {"jack": order.jack, "force_kips": stored_kips if is_same else order.force_kips}
+            return saved(form, entry, slab_id, said)
+    facts = preview(form, advice, jacks)
+    return form_page("pass", slab_id, form, advice=advice, released=released, jacks=jacks, **facts)
+
+
+@blueprint.get("/target")
+@allow("inspector")
+def target(slab_id: str) -> str:
+    site = current_site()
+    advice, jacks = site.advice(slab_id), site.jacks()
+    form = release_form(site.slab(slab_id), advice, jacks, current_display(), request.args)
+    return render_template("slab/target.html", **preview(form, advice, jacks))
