@@ -47,8 +47,8 @@ def break_form(display: Display, typed: Typed, kind: StrengthKind, old: Entry | 
             old.body.get("specimen") or {"given": "strengths", "cylinders_psi": old.body["cylinders_psi"]}
         )
     form = Form(BreakAsTyped, display, typed, initial=initial)
-    form.fields["given"].choices = {"loads": "Load and size", "strengths": "Strength"}
-    form.fields["kind"].choices = {**form.fields["kind"].choices, "flexural": "Flexural, third-point"}
+    form.fields["given"].choices = {"loads": "Load", "strengths": "Strength"}
+    form.fields["span_in"].hint = "Loaded at its third points."
     hint = "Put a space between figures."
     form.add(Field("loads", "Load on each specimen", "numbers", load_unit(display), hint, required=True))
     form.add(Field("checked", "I have checked these figures against the machine", "check"))
