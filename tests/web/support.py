@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
+from itsdangerous import URLSafeTimedSerializer
+
 from fieldapp.engineering.history import History
 from fieldapp.engineering.jack import PSI_PER_GAUGE_UNIT, Jack
 from fieldapp.site import pours
@@ -112,6 +114,14 @@ def hidden_inputs(client, url):
     """The CSRF token and entry id of the page's first form."""
     page = client.get(url).text
     return {name: re.search(f'name="{name}" value="(.*?)"', page)[1] for name in ("csrf_token", "entry_id")}
+
+
+def post(client, url, **typed):
+    """With a good CSRF token, whether or not the client may see a form."""
+    with client.session_transaction() as session:
+        secret = session.setdefault("csrf_token", "a test's own")
+    token = URLSafeTimedSerializer(client.application.secret_key, salt="wtf-csrf-token").dumps(secret)
+    return client.post(url, data={"csrf_token": token} | typed)
 
 
 def words_of(response):

@@ -1,19 +1,17 @@
 import socket
+import time
 
 import pytest
+from itsdangerous import TimestampSigner
 
 from fieldapp.demo.clock import FastClock
 from fieldapp.store import StoreError
 from fieldapp.web import create_app
-from tests.web.support import add_slab, at, hidden_inputs, words_of
+from tests.web.support import at, client_of, hidden_inputs, post, words_of
 
 
 def test_health(client):
     assert client.get("/healthz").json == {"status": "ok"}
-
-
-def test_an_empty_site_says_how_to_add_a_slab(client):
-    assert "fieldapp add job.toml" in words_of(client.get("/"))
 
 
 def test_the_board_gives_each_slabs_sentence(client, slab_id):
@@ -82,8 +80,16 @@ def test_only_a_demo_is_marked_simulated_and_on_every_page(site, client, slab_id
 
 def test_the_demo_clock_takes_only_its_own_speeds(site):
     demo_clock = FastClock(at("00:00"), at("06:00"), 0)
-    client = create_app(site, demo_clock=demo_clock).test_client()
-    hidden = hidden_inputs(client, f"/slabs/{add_slab(site)}")
-    assert client.post("/demo/clock", data=hidden | {"speed": "600"}).status_code == 200
-    assert client.post("/demo/clock", data=hidden | {"speed": "7"}).status_code == 422
+    client = client_of(create_app(site, demo_clock=demo_clock))
+    assert post(client, "/demo/clock", speed="600").status_code == 200
+    assert post(client, "/demo/clock", speed="7").status_code == 422
     assert demo_clock.speed == 600
+
+
+@pytest.mark.parametrize(("hours", "status"), [(16, 303), (25, 400)])
+def test_a_form_lasts_a_shift(client, monkeypatch, hours, status):
+    token = hidden_inputs(client, "/people")["csrf_token"]
+    client.application.permanent_session_lifetime *= 2  # so that it is the token that expires
+    later_s = time.time() + hours * 3600
+    monkeypatch.setattr(TimestampSigner, "get_timestamp", lambda _: int(later_s))
+    assert client.post("/sign-out", data={"csrf_token": token}).status_code == status

@@ -15,7 +15,7 @@ from firmware_bridge.broker import EmbeddedBroker
 from firmware_bridge.mqtt import Publisher
 from firmware_bridge.reading import Reading
 from tests.support.app import eventually
-from tests.web.support import at, hidden_inputs, series3_readings, words_of
+from tests.web.support import at, client_of, hidden_inputs, series3_readings, words_of
 
 
 @pytest.fixture
@@ -28,13 +28,11 @@ def intake(site):
 
 @pytest.fixture
 def client(site, intake):
-    app = create_app(site, intake=intake)
-    app.testing = True
-    return app.test_client()
+    return client_of(create_app(site, intake=intake), "inspector")
 
 
 def post(client, url, **typed):
-    data = hidden_inputs(client, "/devices") | {"author": "Inspector"} | typed
+    data = hidden_inputs(client, "/devices") | typed
     return client.post(url, data=data, follow_redirects=True)
 
 
@@ -79,7 +77,7 @@ def test_a_bad_source_is_refused_and_not_kept(site, client):
 def test_the_built_in_password_is_shown_only_on_request_and_stays_the_same(site, intake, monkeypatch):
     password = Intake(site, lan=True).broker_password
     monkeypatch.setattr(intake, "_lan", True)  # so that the test listens on loopback only
-    client = create_app(site, intake=intake, lan=True).test_client()
+    client = client_of(create_app(site, intake=intake, lan=True), "inspector")
     assert password not in client.get("/devices").text
     assert password in client.get("/devices?password=show").text
 
@@ -157,7 +155,6 @@ def test_in_a_browser_a_source_is_added_and_its_channel_assigned(site, intake, s
     page.locator("#free").get_by_role("link").click()
     page.get_by_label("It is", exact=True).select_option("slab (F)")
     expect(page.get_by_label("Name for the probe")).to_be_hidden()
-    page.get_by_label("Your name").fill("Inspector")
     page.get_by_role("button", name="Assign the channel").click()
     expect(page.get_by_text("The channel is assigned")).to_be_visible()
     _, added = site.slab(slab_id).assignments[1]

@@ -14,7 +14,7 @@ ZONE = "?tz=America/Chicago"
 
 
 def post(client, url, **typed):
-    return client.post(url, data=hidden_inputs(client, "/") | {"author": "Inspector"} | typed)
+    return client.post(url, data=hidden_inputs(client, "/") | typed)
 
 
 def upload(client, content=FILE, name="north.csv"):
@@ -82,7 +82,6 @@ def test_in_a_browser_a_file_is_uploaded_and_offered_for_assigning(site, slab_id
     page.get_by_role("link", name="the site's zone").click()
     expect(page.locator(".chart__plot canvas")).to_be_visible()
     page.get_by_label("Logger's name").fill("L1")
-    page.get_by_label("Your name").fill("Inspector")
     page.get_by_role("button", name="Store the readings").click()
     page.get_by_role("link", name="Assign file/L1").click()
     page.get_by_role("button", name="Assign the channel").click()

@@ -3,7 +3,7 @@ from tests.web.support import at, chart, hidden_inputs, words_of
 
 
 def post(client, slab_id, form, **typed):
-    data = hidden_inputs(client, f"/slabs/{slab_id}") | {"author": "Inspector"} | typed
+    data = hidden_inputs(client, f"/slabs/{slab_id}") | typed
     return client.post(f"/slabs/{slab_id}/{form}", data=data, follow_redirects=True)
 
 
@@ -28,7 +28,7 @@ def test_a_handheld_reading_ends_a_silence(site, client, slab_id, clock):
 
 def test_a_probe_is_excluded_with_a_reason_and_that_is_undone(site, client, slab_id):
     assert post(client, slab_id, "exclusions", probe="slab (F)").status_code == 422
-    assert "Inspector: Cut" in words_of(post(client, slab_id, "exclusions", probe="slab (F)", reason="Cut"))
+    assert "Engineer: Cut" in words_of(post(client, slab_id, "exclusions", probe="slab (F)", reason="Cut"))
     assert site.advice(slab_id).state.allowed.force_kips == 0
     assert "counts again" in post(client, slab_id, "restorations", probe="slab (F)", reason="Sound").text
     assert site.advice(slab_id).state.allowed.force_kips > 17
