@@ -150,6 +150,18 @@ def test_a_refused_entry_stays_until_it_is_edited_and_can_then_be_corrected(site
     assert [each.body["elongation_in"] for each in pulls(site, slab_id)] == [10.25]
 
 
+def test_a_stale_csrf_token_is_renewed(site, slab_id, app, phone):
+    page, statuses = phone(), []
+    page.on("response", lambda answer: answer.url.endswith("/entries") and statuses.append(answer.status))
+    log_pull(page, "3000", "10 1/2")
+    shows(page, "#unsent", "All sent")
+    name, value = session_cookie(app, "crew")  # a new session, which the page's token does not fit
+    page.context.add_cookies([{"name": name, "value": value, "url": page.url.partition("/crew")[0]}])
+    log_pull(page, "3000", "1")
+    shows(page, "#unsent", "All sent")
+    assert (statuses, len(pulls(site, slab_id))) == ([200, 400, 200], 2)
+
+
 @pytest.mark.parametrize(("code", "paper"), [("en", "Letter"), ("es", "A4")])
 def test_the_card_is_one_sheet(phone, code, paper):
     page = phone()

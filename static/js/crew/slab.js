@@ -22,6 +22,7 @@ let revising = null; // the entry that the form corrects, or replaces if it was 
 let verdict = null;
 let alarms = []; // each stands in place of the go until it is read
 let tapped = null;
+const raised = new Map(); // so that the tablet's agreeing with a provisional alarm does not sound it twice
 const known = new Map(); // entries that `state` may not reflect, sent or not
 
 function unseen() {
@@ -33,6 +34,8 @@ const isSignedOut = () => status === 401 || status === 403;
 const isUsable = () => !isSignedOut() && !wasSetBack(asked) && secondsSince(asked) < state.pass.usable_s;
 const targets = () => (state.pass && isUsable() ? openTargets(state, unseen()) : []);
 const isHeld = (at) => isStopped(unseen(), at.strand) || state.anchors.some((each) => same(each, at) && each.held);
+// In range, the page waits a moment for a correction's outcome and does not leave a strand half pulled.
+const awaitsCorrection = () => status === 200 && unseen().some((entry) => entry.corrects && !entry.refused);
 const isDoubleTap = () => tapped && secondsSince(tapped) < DOUBLE_TAP_S;
 
 function following(among) {
@@ -54,6 +57,7 @@ function instruction(open) {
   if (!isUsable()) return stop(say("ran_out"), say("ran_out_detail"));
   const target = open.find((each) => same(each, anchor));
   if (target) return { look: "go", target };
+  if (awaitsCorrection()) return wait("recording");
   if (isHeld(anchor)) return stop(say("held_strand"), say("call"), open.length && "resume");
   return open.length ? wait("logged", "resume") : wait("finished");
 }
@@ -62,7 +66,7 @@ function draw() {
   showUnsent((entry) => (entry.what === "pull" && entry.url === state?.entries_url ? () => revise(entry) : null));
   if (!state) return;
   const open = targets();
-  const mayMove = !isPinned && !revising && !form.isTyping() && !form.timeFromCard();
+  const mayMove = !isPinned && !revising && !form.isTyping() && !form.timeFromCard() && !awaitsCorrection();
   if (mayMove && open.length && !open.some((each) => same(each, anchor))) anchor = following(open);
   anchor ??= state.anchors[0];
   const shown = instruction(open);
@@ -83,7 +87,8 @@ function draw() {
 }
 
 function judge(entry, verdicts, isProvisional) {
-  const wasRaised = isProvisional === false && isAlarm(entry.verdicts) && verdictText(entry.verdicts) === verdictText(verdicts);
+  const wasRaised = raised.get(entry.id) === verdictText(verdicts);
+  raised.set(entry.id, verdictText(verdicts));
   const detail = `${entry.slab === slab ? "" : `${entry.slab} · `}${say("anchor", entry)} · ${entry.summary}`;
   verdict = { verdicts, isProvisional, detail };
   if (wasRaised) return;
