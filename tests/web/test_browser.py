@@ -110,7 +110,7 @@ def test_a_phone_with_every_section(site, slab_id, serve, open_page):
         if section.endpoint not in app.view_functions:
             app.add_url_rule(f"/{section.endpoint}", section.endpoint, allow("anyone")(lambda: ""))
     page = open_page(f"{serve(app)}/slabs/{slab_id}", (390, 844), color_scheme="dark")
-    page.evaluate("document.querySelectorAll('details').forEach((each) => (each.open = true))")
+    page.evaluate("document.querySelectorAll('main details').forEach((each) => (each.open = true))")
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     assert page.evaluate(SMALL_TARGETS) == []
 

@@ -8,7 +8,7 @@ from tests.web.support import add_jack, add_slab, at, chart, hidden_inputs, seri
 PULL = {"strand": "9", "end": "A", "force_kips": "17.5", "elongation_in": "11 5/8"}
 
 
-def post(client, slab_id, what, **typed):
+def post(client, slab_id, what, /, **typed):
     data = hidden_inputs(client, f"/slabs/{slab_id}") | typed
     return client.post(f"/slabs/{slab_id}/{what}", data=data, follow_redirects=True)
 
