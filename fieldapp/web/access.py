@@ -29,7 +29,7 @@ def allow(audience: Audience) -> Callable[[View], View]:
 
 
 def audience_of(app: Flask, endpoint: str) -> Audience:
-    audience: Audience = "anyone" if endpoint == "static" else app.view_functions[endpoint].audience  # type: ignore[attr-defined]
+    audience: Audience = "anyone" if endpoint == "static" else app.view_functions[endpoint].audience  # type: ignore[union-attr]
     return audience
 
 

@@ -21,7 +21,7 @@ def test_an_empty_site_plans_the_reports_example(site, client):
         assert expected in words
     assert re.findall(r'"row">(\d\d):00', page.text) == [f"{hour:02}" for hour in range(4, 21)]
     assert len(peaks(page)) == 34
-    assert site.store.log.entries() == []
+    assert [entry.kind for entry in site.store.log.entries()] == ["person"]
     assert EXAMPLE.mix.splitting_psi == read_job_file(SERIES3 / "job.toml").job.mix.splitting_psi
 
 
