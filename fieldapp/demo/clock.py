@@ -5,6 +5,8 @@ import time
 
 # Simulated seconds for each real one.
 SPEEDS = (0, 1, 60, 600)
+# Even when it is paused, a release must come after its hold.
+CREEP = 0.002
 
 
 class FastClock:
@@ -18,7 +20,8 @@ class FastClock:
 
     def __call__(self) -> float:
         with self._lock:
-            return min(self._base_s + self.speed * (time.monotonic() - self._real_s), self.end_s)
+            real_s = time.monotonic() - self._real_s
+            return min(self._base_s + self.speed * real_s, max(self.end_s, self._base_s)) + CREEP * real_s
 
     def set_speed(self, speed: int) -> None:
         with self._lock:

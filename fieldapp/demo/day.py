@@ -15,6 +15,7 @@ from fieldapp.engineering.history import Cover
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import Job, Mix, Pour, Slab, Weather
 from fieldapp.site.entries import Settings
+from fieldapp.site.reels import Reel
 from firmware_bridge.reading import Reading
 
 ZONE = "America/Chicago"
@@ -42,6 +43,7 @@ MIX = Mix(
         (4000, 4300),
     ),
 )
+REEL = Reel(name="Reel 1", strand="0.6", heat="Simulated", area_in2=0.217, modulus_ksi=28500)
 JACK = Jack(
     name="Jack 1",
     gauge="G-1",
@@ -73,6 +75,7 @@ class DemoSlab:
             strand_spacing_in=self.spacing_in,
             strand="0.6",
             plate_area_in2=16.19,
+            reel=REEL.name,
             anchor_bars=True,
             stressing="central",
         )

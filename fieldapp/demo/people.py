@@ -12,9 +12,11 @@ from fieldapp.engineering.curves import curve_of
 from fieldapp.engineering.strands import expected_elongations
 from fieldapp.site import pours
 from fieldapp.site.entries import BreakResult, Decision, PullReport
+from fieldapp.site.mixes import save_mix
 from fieldapp.site.passes import release_pass, released_pass
 from fieldapp.site.people import Account, RoleName, save_person
 from fieldapp.site.pulls import log_pull
+from fieldapp.site.reels import save_reel
 from fieldapp.site.site import Site
 
 ENGINEER_ANSWERS_IN_S = HOUR_S
@@ -26,6 +28,8 @@ def set_up(site: Site) -> None:
         save_person(site, day.ENGINEER, Account(name=name, role=role), None)
     pours.save_settings(site, day.ENGINEER, day.SETTINGS)
     pours.save_jack(site, day.INSPECTOR, day.JACK)
+    save_mix(site, day.INSPECTOR, day.MIX)
+    save_reel(site, day.INSPECTOR, day.REEL)
 
 
 class People:
