@@ -1,5 +1,6 @@
 """Who may open which page. Every view says so with `allow`; the app will not start if one does not."""
 
+import time
 from collections.abc import Callable
 from datetime import timedelta
 from typing import Any, Literal, NoReturn, TypeVar
@@ -49,6 +50,9 @@ def signed_in() -> Person | None:
         person = next((each for each in people(site) if each.id == person_id), None) if person_id else None
         is_current = person and person.active and session.get("key") == sign_in_key(site, person.id)
         g.person = person if is_current else None
+        # A board left open through the night must not sign itself out, and stop ringing.
+        if is_current and session.get("hour") != (hour := int(time.time() // 3600)):
+            session["hour"] = hour
     found: Person | None = g.person
     return found
 

@@ -29,7 +29,12 @@ class Section(NamedTuple):
 
 # A section is shown only if its endpoint exists.
 NAVIGATION = (
-    Section("Board", "board", "board.index", ("slab", "probes")),
+    Section(
+        "Board",
+        "board",
+        "board.index",
+        ("slab", "probes", "slab_passes", "slab_observations", "slab_decisions", "slab_log"),
+    ),
     Section("Crew", "jack", "crew.index"),
     Section("Plan", "trend", "plan.index"),
     Section("Devices", "probe", "devices.index", ("channels", "files")),
