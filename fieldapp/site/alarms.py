@@ -19,7 +19,7 @@ from fieldapp.store import Entry
 from fieldapp.units import counted
 
 DAY_S = 24 * HOUR_S
-DEADLINE_NEAR_S = 30 * 60.0
+DEADLINE_NEAR_S, STALLED_AFTER_S = 30 * 60.0, 15 * 60.0
 # Each step down rings again.
 LOW_DISK_MB = (50, 500)
 # A pass that was never made keeps its number, and comes round again with the next cooling.
@@ -29,6 +29,7 @@ TITLES = {
     "slab_held": "Slab on hold",
     "pass_withdrawn": "Pass withdrawn",
     "deadline_near": "Deadline near",
+    "pass_stalled": "Pass not moving",
     "crack_expected": "Crack expected",
     "probes_silent": "All probes silent",
     "bad_batch": "Bad batch",
@@ -106,6 +107,12 @@ def _passes(advice: Advice) -> Iterator[Alarm]:
     number = str(advice.progress.passes + 1)
     if advice.action == "stress" and not advice.progress.left:
         yield Alarm("window_open", f"{number}/{advice.state.allowed.stage}", advice.sentence)
+    history = advice.state.history
+    # The plan takes a released pass as made, so no deadline would ring for it.
+    moved_s = max([0, *(each.at_s for each in history.orders), *(each.at_s for each in history.pulls)])
+    if advice.progress.left and advice.state.at_s - moved_s > STALLED_AFTER_S:
+        text = Text("The pass is open, and no pull has been logged since {moved_s}.", moved_s=moved_s)
+        yield Alarm("pass_stalled", f"{moved_s:.0f}", text)
     coming = next((each for each in advice.passes if not each.is_begun), None)
     if coming and coming.latest_s and coming.latest_s - advice.state.at_s <= DEADLINE_NEAR_S:
         name = "Final stressing" if coming.stage == "final" else f"Pass {coming.number}"

@@ -73,7 +73,7 @@ def released_pass(site: Site, slab_id: str, advice: Advice | None = None) -> Rel
     if entry is None:
         return None
     advice = advice or site.advice(slab_id)
-    if why := _why_withdrawn(record, entry, advice):
+    if why := _why_withdrawn(site, record, entry, advice):
         with site.store.transaction():
             if _open_release(site, site.slab(slab_id)) == entry:
                 pours.withdraw(site, APP_AUTHOR, slab_id, entry.id, Decision(reason=why))
@@ -99,12 +99,17 @@ def _pulled_since(record: SlabRecord, entry: Entry) -> set[Anchor]:
     return {(pull.strand, pull.end) for pull in record.history.pulls if pull.at_s >= entry.happened_s}
 
 
-def _why_withdrawn(record: SlabRecord, entry: Entry, advice: Advice) -> str | None:
+def _why_withdrawn(site: Site, record: SlabRecord, entry: Entry, advice: Advice) -> str | None:
     state = advice.state
     if state.hold:
         return "The slab was put on hold"
     if record.of_kind("slab")[-1].position > entry.position:
         return "The slab's set-up was changed"
+    jack = next(each for each in site.jacks() if each.id == entry.body["jack"])
+    if jack.entry.position > entry.position or jack.jack.expired(
+        state.at_s, state.job.limits.calibration_days
+    ):
+        return "The jack's calibration changed or ran out"
     if not state.free_strands or entry.body["force_kips"] > state.allowed.force_kips + 1e-9:
         return "The allowed force dropped below it"
     if not -1 <= state.at_s - entry.happened_s <= RELEASE_LASTS_S:

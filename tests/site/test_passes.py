@@ -3,6 +3,7 @@
 import pytest
 
 from fieldapp.site import pours
+from fieldapp.site.alarms import standing_alarms
 from fieldapp.site.entries import BreakResult, Decision, Finding, PullReport
 from fieldapp.site.errors import InputError
 from fieldapp.site.findings import log_finding
@@ -98,6 +99,22 @@ def test_a_low_break_withdraws_the_pass_and_a_good_one_does_not_bring_it_back(ni
         assert night.released is None
     assert night.state.allowed.force_kips > 17.5
     assert night.withdrawals == [("fieldapp", "The allowed force dropped below it")]
+
+
+def test_a_new_calibration_of_its_jack_withdraws_the_pass(night):
+    night.release()
+    pours.save_jack(night.site, "Inspector", night.site.jacks()[0].jack, night.jack)
+    assert (night.released, night.withdrawals) == (
+        None,
+        [("fieldapp", "The jack's calibration changed or ran out")],
+    )
+
+
+def test_a_released_pass_that_nobody_pulls_rings(night):
+    night.release()
+    for minutes, rings in ((14, False), (2, True)):
+        night.site.clock.now_s += 60 * minutes
+        assert ("pass_stalled" in [alarm.what for alarm in standing_alarms(night.site)]) == rings
 
 
 def test_a_forgotten_release_runs_out(night):

@@ -33,14 +33,14 @@ def test_a_changed_jack_gives_no_go(site, client, slab_id):
     (jack,) = site.jacks()
     pours.save_jack(site, "Inspector", jack.jack, jack.id)
     now = state(client, slab_id)
-    assert (now["pass"], now["why"]["title"]) == (None, "The jack was changed")
+    assert (now["pass"], now["why"]["title"]) == (None, "The pass was withdrawn")
 
 
 def test_a_go_does_not_outlast_the_calibration(site, clock, client, slab_id):
     release(site, slab_id, calibrated_s=clock.now_s - 183 * 86400 + 60)
     assert state(client, slab_id)["pass"]["usable_s"] == 60
     clock.now_s += 61
-    assert state(client, slab_id)["why"]["title"] == "The jack's calibration is out of date"
+    assert state(client, slab_id)["why"]["title"] == "The pass was withdrawn"
 
 
 def test_an_entry_is_stored_once_under_the_name_of_its_maker(site, client, slab_id):

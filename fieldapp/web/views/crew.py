@@ -58,12 +58,10 @@ def work_on(site: Site, slab_id: str, advice: Advice) -> Work | NoWork:
     if released is None:
         return _why_not(site, slab_id, advice)
     entry, lasts_days = released.entry, state.job.limits.calibration_days
-    jack = next((each for each in site.jacks() if each.id == entry.body["jack"]), None)
-    mark = jack.jack.target(released.force_kips) if jack else None
-    if jack is None or mark is None or jack.entry.position > entry.position:
-        return NoWork(_("The jack was changed"), _("Ask the inspector to release the pass again."), True)
-    if jack.jack.expired(state.at_s, lasts_days):
-        return NoWork(_("The jack's calibration is out of date"), _("Call the inspector."), True)
+    jack = next(each for each in site.jacks() if each.id == entry.body["jack"])
+    mark = jack.jack.target(released.force_kips)
+    if mark is None:  # calibrated afresh just now; the next poll finds the pass withdrawn
+        return _why_not(site, slab_id, advice)
     targets = []
     for number, end in released.left:
         other = next((e for n, e in released.left if n == number and e != end), None)
@@ -74,7 +72,7 @@ def work_on(site: Site, slab_id: str, advice: Advice) -> Work | NoWork:
 
 
 def pass_title(stage: str, number: int) -> str:
-    return _("Final pass") if stage == "final" else _("Pass %(number)s", number=number)
+    return str(_("Final pass") if stage == "final" else _("Pass %(number)s", number=number))
 
 
 def span(display: Display, low_in: float, high_in: float) -> str:
