@@ -1,0 +1,239 @@
+"""A whole pour in Chromium, from an empty folder to the last strand. Only readings go round the browser.
+
+The slab is the 1985 report's example, cut to three strands, with Series III's temperatures. By hand:
+
+- At 21:30 the curve gives 53 psi. A 6 x 12 in cylinder split by 6100 lbf has 2P/(pi d l) = 53.9 psi.
+- At midnight it gives 82 psi, and Eq. 1 is 3.25 * 6 - 0.08 * 16 * 16.19 + 0.002 * sqrt(82) * 6 * 16 * 16.19
+  = 26.93 kips. Over 1.5, that is 17.95 kips, or 79.8 kN.
+- 90,500 lbf on the same cylinder is 3200 psi, which releases the example's design force: 45.8 kips, 203.7 kN.
+- The US jack gives 1 kip for 200 psi and has marks at 100 psi: 3590 is read as 3500, and 9160 as 9100.
+  The SI jack gives 3 kN for 1 MPa and has marks at 1 MPa: 26.6 is read as 26, and 67.9 as 67.
+- Each kip draws 0.691 in from one end, and 0.767 in from both. Final stressing draws that, less the
+  12.9 in that the first pass left after seating.
+"""
+
+import re
+from dataclasses import dataclass
+
+import pytest
+from playwright.sync_api import expect
+
+from fieldapp.site.readings import take_in
+from fieldapp.web import create_app
+from fieldapp.web.views.example import EXAMPLE
+from tests.web.story_support import Screen
+from tests.web.support import at, series3_readings
+
+INSPECTOR, CREW = ("Night inspector", "2468"), ("Jack hand", "1357")
+BUILD = ("Length", "Width", "Thickness", "Strand spacing", "Anchor plate area")
+ANCHORS = [(strand, end) for strand in (2, 1, 3) for end in "AB"]
+
+
+@dataclass(frozen=True)
+class Pass:
+    allowed: float
+    gauge: int
+    draws: tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Figures:
+    units: str
+    per_f_h: float
+    per_psi: float
+    gauge_unit: str
+    mark: int
+    calibration: tuple
+    reel: tuple
+    build: tuple
+    low: float
+    cylinder: tuple
+    splitting_load: float
+    crushing_load: float
+    early: Pass
+    final: Pass
+
+
+US = Figures(
+    units="us",
+    per_f_h=1,
+    per_psi=1,
+    gauge_unit="psi",
+    mark=100,
+    calibration=((1000, 5), (10000, 50)),
+    reel=(0.217, 28500),
+    build=(440, 4, 6, 16, 16.19),
+    low=62,
+    cylinder=(6, 12),
+    splitting_load=6100,
+    crushing_load=90500,
+    early=Pass(17.95, 3500, ("12 1/8", "1 3/8")),
+    final=Pass(45.8, 9100, ("18 1/2", "3 1/2")),
+)
+SI = Figures(
+    units="si",
+    per_f_h=5 / 9,
+    per_psi=0.00689476,
+    gauge_unit="MPa",
+    mark=1,
+    calibration=((10, 30), (70, 210)),
+    reel=(140, 196500),
+    build=(134.1, 1.22, 152.4, 406.4, 10446),
+    low=16.7,
+    cylinder=(152.4, 304.8),
+    splitting_load=27.1,
+    crushing_load=402.6,
+    early=Pass(79.8, 26, ("308", "34")),
+    final=Pass(203.7, 67, ("464", "87")),
+)
+
+
+@pytest.fixture
+def wait_until(site, clock):
+    """Moves the clock on, with each reading arriving at its own time."""
+    coming = series3_readings(float("inf"))
+    clock.now_s = at("12:00")
+
+    def wait(until_s):
+        while coming and coming[0].arrived_s <= until_s:
+            clock.now_s = coming[0].arrived_s
+            take_in(site, [coming.pop(0)])
+        clock.now_s = until_s
+
+    wait(clock.now_s)
+    return wait
+
+
+def start_the_site(tablet, figures):
+    tablet.page.fill("[name=site_name]", "Loop 335")
+    tablet.choose({"Time zone": "America/Chicago", "Units": figures.units})
+    tablet.fill({"Your name": "Site engineer", "New PIN": "9753", "The PIN again": "9753"})
+    tablet.tap("Start the site")
+    tablet.open_menu()
+    tablet.follow("People")
+    for role, (name, pin) in {"inspector": INSPECTOR, "crew": CREW}.items():
+        tablet.choose({"Role": role})
+        tablet.fill({"Name": name, "New PIN": pin, "The PIN again": pin})
+        tablet.tap("Add")
+    tablet.open_menu()
+    tablet.tap("Sign out")
+
+
+def set_up_the_pour(tablet, figures):
+    tablet.follow("Go to set-up")
+    tablet.follow("Start: Add a mix")
+    tablet.fill({"Name": "Class P"})
+    for name in ("splitting_psi", "compressive_psi"):
+        breaks = getattr(EXAMPLE.mix, name)
+        tablet.fill_rows(name, [(f_h * figures.per_f_h, psi * figures.per_psi) for f_h, psi in breaks])
+    tablet.tap("Save the mix")
+    tablet.follow("Continue with the set-up")
+
+    tablet.follow("Start: Add a jack")
+    tablet.choose({"The gauge reads in": figures.gauge_unit})
+    tablet.fill({"Jack": "J1", "Gauge": "G1", "Smallest mark": figures.mark, "Calibrated on": "2026-06-01"})
+    tablet.fill_rows("points", figures.calibration)
+    tablet.tap("Save the jack")
+    tablet.follow("Continue with the set-up")
+
+    tablet.follow("Start: Add a strand reel")
+    tablet.choose({"Strand size": "0.6"})
+    area, modulus = figures.reel
+    tablet.fill({"Name": "R1", "Heat number": "H1", "Certified area": area, "Certified modulus": modulus})
+    tablet.tap("Save the reel")
+
+    tablet.follow("Start: Set up the first pour")
+    tablet.fill(dict(zip(BUILD, figures.build, strict=True)) | {"Tonight's low": figures.low})
+    tablet.choose({"Stressed from": "both_ends", "slab (F)": "slab"})
+    tablet.page.get_by_label("A #4 bar above").check()
+    tablet.tap("Start the pour")
+
+
+def log_break(tablet, figures, kind, load):
+    tablet.choose({"Kind of break": kind})
+    tablet.fill({"Load on each specimen": load, "Diameter": figures.cylinder[0]})
+    if kind == "splitting":
+        tablet.fill({"Length": figures.cylinder[1]})
+    tablet.tap("Log the break")
+
+
+def release(tablet, figures, expected):
+    # A force is shown rounded down to a tenth, and the maturities are Table 5.1's to within 1 °F·h.
+    assert tablet.figure("#allowed") == pytest.approx(expected.allowed, rel=0.004)
+    tablet.follow("Release the pass")
+    tablet.shows("#target", f"{expected.gauge} {figures.gauge_unit}")
+    tablet.tap("Release to the crew")
+    tablet.shows("#released", "0 of 6 pulls made")
+
+
+def pull(phone, expected, anchors):
+    for strand, end in anchors:
+        phone.pull(f"Strand {strand} · End {end}", expected.gauge, expected.draws[end == "B"])
+        phone.shows("#verdict", "Within range" if end == "B" else "Judged with the other end")
+
+
+@pytest.mark.parametrize("size", [(1280, 800), (390, 844)], ids=["tablet", "phone"])
+@pytest.mark.parametrize("figures", [US, SI], ids=["us", "si"])
+def test_from_first_start_to_final_stressing(site, wait_until, serve, open_page, figures, size):
+    url = serve(create_app(site))
+    tablet = Screen(open_page(url, size, role=None))
+    start_the_site(tablet, figures)
+    tablet.sign_in(*INSPECTOR)
+    set_up_the_pour(tablet, figures)
+
+    # The curve alone allows nothing.
+    wait_until(at("21:30"))
+    tablet.page.goto(url)
+    tablet.acknowledge("Break due", by=INSPECTOR[0])
+    tablet.follow(re.compile("^Slab 1"))
+    assert tablet.figure("#allowed") == 0
+    tablet.follow("Log a break")
+    log_break(tablet, figures, "splitting", figures.splitting_load)
+    tablet.shows("#receipt", "Confirms the curve")
+
+    # Nor does an open window send the crew: the inspector does.
+    wait_until(at("00:00"))
+    phone = Screen(open_page(url, size, role=None))
+    phone.sign_in(*CREW)
+    phone.shows("#passes", "No pass is released")
+    tablet.page.reload()
+    release(tablet, figures, figures.early)
+    phone.page.reload()
+    phone.follow(re.compile("Released.*Slab 1", re.IGNORECASE))
+
+    pull(phone, figures.early, ANCHORS[:2])
+    phone.shows("#unsent", "All sent")
+    phone.page.context.set_offline(True)
+    pull(phone, figures.early, ANCHORS[2:5])
+    phone.shows("#unsent", "Unsent: 3")
+    assert len(site.slabs()[0].of_kind("pull")) == 2
+    phone.page.context.set_offline(False)
+    phone.shows("#unsent", "All sent")
+    pull(phone, figures.early, ANCHORS[5:])
+    phone.shows("#unsent", "All sent")
+    expect(phone.page.locator("#go")).to_be_hidden()
+
+    # The curve ends below the specified strength, so only a break can release the full force.
+    wait_until(at("11:00") + 2 * 3600)
+    tablet.page.reload()
+    assert tablet.figure("#allowed") < figures.final.allowed * 0.9
+    tablet.follow("Break")
+    log_break(tablet, figures, "compressive", figures.crushing_load)
+    release(tablet, figures, figures.final)
+    pull(phone, figures.final, ANCHORS)
+    phone.shows("#unsent", "All sent")
+    expect(phone.page.locator("#go")).to_be_hidden()
+    phone.fits()
+
+    tablet.page.reload()
+    tablet.shows(".advice", re.compile("finished", re.IGNORECASE))
+    tablet.fits()
+    tablet.page.goto(url)
+    tablet.shows("#finished", "Finished slabs (1)")
+    tablet.fits()
+
+    pulls = site.slabs()[0].of_kind("pull")
+    assert [(each.body["strand"], each.body["end"]) for each in pulls] == ANCHORS * 2
+    assert [each.body["verdict"] for each in pulls] == ["awaits_other_end", "within"] * 6
+    assert {each.author for each in pulls} == {CREW[0]}
+    assert not any(each.body["flags"] for each in pulls)
