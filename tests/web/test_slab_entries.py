@@ -32,7 +32,7 @@ def test_a_pass_is_released_once_and_withdrawn_by_a_hold(site, inspector, slab_i
     assert "Gauge target 3500 psi" in words_of(inspector.get(f"/slabs/{slab_id}/passes"))
     assert marked(post(inspector, slab_id, "passes", **typed | {"force_kips": "18.5"})) == ["force_kips"]
     for _ in range(2):
-        assert "Saved. Pass 1 released" in post(inspector, slab_id, "passes", **typed).text
+        assert "Pass 1 is with the crew" in post(inspector, slab_id, "passes", **typed).text
     assert len(site.slab(slab_id).of_kind("pass")) == 1
     post(inspector, slab_id, "pulls", **PULL)
     assert "1 of 36 pulls made" in inspector.get(f"/slabs/{slab_id}/live").text

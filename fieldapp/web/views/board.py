@@ -37,7 +37,7 @@ def countdown(advice: Advice) -> Countdown | None:
     if due_s is None:
         if action == "wait":
             return None
-        return Countdown("Due", "No deadline" if action in ("stress", "make_break") else "Now")
+        return Countdown("Due", "No deadline" if action == "stress" else "Now")
     left_s = due_s - advice.state.at_s
     if action == "wait":
         return Countdown("Next step in", duration(left_s)) if left_s >= 60 else Countdown("Next step", "Soon")
