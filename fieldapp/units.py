@@ -88,6 +88,8 @@ class Display:
         shown = self.value(us_value, unit)
         if unit == "kips":
             shown = math.floor(self.value(us_value + FORCE_SLACK_KIPS, unit) * 10**places) / 10**places
+        if unit == "in" and 0 < abs(us_value) < 0.04:  # a crack's width
+            return f"{shown:.2g}"
         text = f"{round(shown, places) + 0.0:.{places}f}"
         return text.rstrip("0").rstrip(".") if unit in ("in", "in2") and places else text
 

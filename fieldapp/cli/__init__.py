@@ -18,13 +18,17 @@ COMMANDS = (
     "calibration",
     "check",
     "demo",
+    "export",
+    "import",
     "load",
     "pin",
     "readings",
     "rehearse",
+    "report",
     "serve",
     "simulate",
     "status",
+    "verify",
 )
 
 

@@ -33,7 +33,7 @@ def log_pull(
     entry_id: str | None = None,
 ) -> Entry:
     """Stores the pull with the advice in force when it happened, so later data cannot rewrite that."""
-    site.slab(slab_id)  # read most of its log before other writers are shut out
+    site.evidence(site.slab(slab_id), site.now_s())  # read most of it before other writers are shut out
     with site.store.transaction():
         if entry_id and (stored := site.store.log.get(entry_id)):
             return stored

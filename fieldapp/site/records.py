@@ -1,6 +1,6 @@
 """The log, read as what stands now: each entry that no later one corrects or withdraws."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,6 +25,11 @@ from fieldapp.store import Entry
 def standing(entries: Sequence[Entry]) -> list[Entry]:
     corrected = {entry.corrects for entry in entries}
     return [entry for entry in entries if entry.id not in corrected and entry.kind != "withdrawal"]
+
+
+def within(entries: Sequence[Entry], heads: Mapping[str, int]) -> tuple[Entry, ...]:
+    """Those that there were when each tablet's chain was that long."""
+    return tuple(entry for entry in entries if entry.seq <= heads.get(entry.tablet, 0))
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from fieldapp.site.entries import SITE_SUBJECT, Settings, frozen
 from fieldapp.site.errors import InputError, NotFoundError
 from fieldapp.site.probes import Evidence, evidence_for
 from fieldapp.site.records import JackRecord, SlabRecord, standing
+from fieldapp.site.series_cache import SeriesCache
 from fieldapp.site.uptime import boot_id, uptime_s
 from fieldapp.store import Entry, Store
 from fieldapp.units import Display
@@ -38,6 +39,7 @@ class Site:
         self.steady_clock: Callable[[], float] | None = uptime_s if clock is time.time else None
         self.boot_id = boot_id()
         self._slabs: dict[str, SlabRecord] = {}
+        self._series = SeriesCache(self.store)
         self._nights: dict[str, tuple[object, Night | None]] = {}
 
     def now_s(self) -> float:
@@ -82,9 +84,8 @@ class Site:
         return record
 
     def evidence(self, record: SlabRecord, at_s: float) -> Evidence:
-        return evidence_for(
-            self.store, record, at_s, {self.store.tablet_id: self.store.readings.last_batch()}
-        )
+        batches, clock_entries = self.store.readings.last_batches(), self.store.log.entries(kinds=["clock"])
+        return evidence_for(self._series, record, at_s, batches, clock_entries)
 
     def advice(self, slab_id: str, at_s: float | None = None) -> Advice:
         at_s = self.now_s() if at_s is None else at_s

@@ -124,6 +124,11 @@ class Log:
         """The hash of a tablet's last entry (by default this tablet's); 64 zeros before its first."""
         return self._head(tablet or self._tablet_id)[1]
 
+    def has_hash(self, start: str) -> bool:
+        return bool(
+            self._connections.fetch("SELECT 1 FROM log WHERE substr(hash, 1, ?) = ?", [len(start), start])
+        )
+
     def check_chain(self) -> list[str]:
         """One sentence for each altered, missing or reordered entry; empty if every chain is whole."""
         found: list[str] = []

@@ -35,6 +35,7 @@ class Series(NamedTuple):
     times_s: NDArray[np.float64]
     temps_c: NDArray[np.float64]
     arrived_s: NDArray[np.float64]
+    batches: NDArray[np.uint32]
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +70,16 @@ class Readings:
         rows = self._connections.fetch("SELECT last_batch FROM tablets WHERE id = ?", [self._tablet_id])
         return int(rows[0][0])
 
+    def last_batches(self) -> dict[str, int]:
+        """The same, for every tablet with readings in this file."""
+        return dict(self._connections.fetch("SELECT id, last_batch FROM tablets WHERE last_batch > 0"))
+
+    def last_batch_of(self, name: str, tablet: str) -> int:
+        """The last batch that gave this channel anything."""
+        sql = "SELECT last_batch FROM channels JOIN channel_summaries ON channel = id WHERE tablet = ? AND name = ?"
+        rows = self._connections.fetch(sql, [tablet, intake.storable(name)])
+        return int(rows[0][0] or 0) if rows else 0
+
     def unknown(self, names: set[str]) -> set[str]:
         """Those that this tablet has no channel for."""
         sql = "SELECT 1 FROM channels WHERE tablet = ? AND name = ?"
@@ -96,9 +107,9 @@ class Readings:
     ) -> Series:
         """The unflagged readings in time order, both ends included. A conflict repeats its time."""
         where = self._where(name, tablet, start_s, end_s, after_batch, through_batch)
-        rows = self._select("time_ms, temp_c, arrived_ms, {rank}", "fault IS NULL", where)
-        times_ms, temps_c, arrived_ms, _ = np.array(rows, dtype=np.float64).reshape(-1, 4).T
-        return Series(times_ms / 1000, temps_c.copy(), arrived_ms / 1000)
+        rows = self._select("time_ms, temp_c, arrived_ms, batch, {rank}", "fault IS NULL", where)
+        times_ms, temps_c, arrived_ms, batches, _ = np.array(rows, dtype=np.float64).reshape(-1, 5).T
+        return Series(times_ms / 1000, temps_c.copy(), arrived_ms / 1000, batches.astype(np.uint32))
 
     def rows(
         self,

@@ -1,0 +1,1 @@
+"""The record as PDF, workbook and CSV."""

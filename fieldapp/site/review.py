@@ -1,0 +1,123 @@
+"""The engineer's rulings on a slab's exceptions, and the sign-off that lets its tails be cut."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Literal
+
+from fieldapp.engineering.assessment import Assessment, assess
+from fieldapp.engineering.job import about
+from fieldapp.site.entries import words
+from fieldapp.site.errors import InputError
+from fieldapp.site.exceptions import Departure, departures
+from fieldapp.site.records import SlabRecord
+from fieldapp.site.site import Site
+from fieldapp.store import Entry
+from fieldapp.units import Display, counted
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ruling:
+    outcome: Literal["accepted", "rejected"] = field(metadata=about("Outcome"))
+    reason: str = field(metadata=words("Reason"))
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    record: SlabRecord
+    state: Assessment
+    exceptions: list[tuple[Departure, Entry | None]]  # each with the ruling that stands
+
+    @property
+    def open(self) -> list[Departure]:
+        """Not ruled on, or rejected and not yet put right."""
+        return [
+            each for each, ruling in self.exceptions if not ruling or ruling.body["outcome"] != "accepted"
+        ]
+
+    @property
+    def obstacles(self) -> list[str]:
+        """What stops a sign-off. Once its tails are cut, a strand can never be pulled again."""
+        held = self.state.hold or any(strand.hold for strand in self.state.strands)
+        return [
+            *([f"{counted(len(self.open), 'exception')} not accepted"] if self.open else []),
+            *(["a hold is not released"] if held else []),
+        ]
+
+
+def review_of(site: Site, slab_id: str) -> Review:
+    record = site.slab(slab_id)
+    # An office's clock may be behind the tablet's, and must not hide the last entries.
+    at_s = max(site.now_s(), *(entry.entered_s for entry in record.entries))
+    state = assess(record.job, site.evidence(record, at_s).probes(), record.history, at_s)
+    rulings = {entry.body["exception"]: entry for entry in record.of_kind("ruling")}
+    return Review(record, state, [(each, rulings.get(each.key)) for each in departures(record, state)])
+
+
+def rule(
+    site: Site, author: str, slab_id: str, key: str, ruling: Ruling, *, entry_id: str | None = None
+) -> Entry:
+    """A second ruling on one exception corrects the first."""
+    with site.store.transaction():
+        if entry_id and (stored := site.store.log.get(entry_id)):
+            return stored
+        review = review_of(site, slab_id)
+        for departure, earlier in review.exceptions:
+            if departure.key == key:
+                said = Display(time_zone=review.record.job.pour.time_zone).say(departure.text)
+                body = asdict(ruling) | {"exception": key, "about": said}
+                return site.log(
+                    "ruling", slab_id, author, body, corrects=earlier and earlier.id, entry_id=entry_id
+                )
+    raise InputError("That exception no longer stands. Reload the page.")
+
+
+def sign_off(
+    site: Site, author: str, slab_id: str, seen: int, note: str = "", *, entry_id: str | None = None
+) -> Entry:
+    """`seen` is how many of the slab's entries the engineer's page held: nobody signs for one unseen."""
+    with site.store.transaction():
+        if entry_id and (stored := site.store.log.get(entry_id)):
+            return stored
+        review = review_of(site, slab_id)
+        if seen != len(review.record.entries):
+            raise InputError("The slab has new entries since this page was loaded. Read them, then sign.")
+        if review.obstacles:
+            raise InputError(f"The slab cannot be signed off yet: {' and '.join(review.obstacles)}.")
+        body = {"heads": site.store.log.heads(), "note": note}
+        return site.log("sign_off", slab_id, author, body, entry_id=entry_id)
+
+
+@dataclass(frozen=True)
+class SignOff:
+    entry: Entry
+    reopened_by: tuple[Entry, ...]
+
+    @property
+    def stands(self) -> bool:
+        return not self.reopened_by
+
+
+def sign_off_of(record: SlabRecord) -> SignOff | None:
+    """The last one. Any entry that its engineer had not seen reopens it, from whichever tablet."""
+    entry = next(iter(record.of_kind("sign_off")[::-1]), None)
+    if entry is None:
+        return None
+    heads, by_id = entry.body["heads"], {each.id: each for each in record.entries}
+    later = (
+        each for each in record.entries if each.seq > heads.get(each.tablet, 0) and each.kind != "sign_off"
+    )
+    return SignOff(entry, tuple(each for each in later if not _is_routine(each, by_id, entry)))
+
+
+def tails_may_be_cut(record: SlabRecord) -> bool:
+    signed = sign_off_of(record)
+    return signed is not None and signed.stands
+
+
+def _is_routine(entry: Entry, by_id: dict[str, Entry], signed: Entry) -> bool:
+    """Silencing an alarm, or moving a logger on after the last pull, says nothing about the slab."""
+    if entry.kind == "assignment" and (old := by_id.get(entry.corrects or "")):
+        last_pull_s = max(
+            (each.happened_s for each in by_id.values() if each.kind == "pull"), default=signed.happened_s
+        )
+        return entry.body | {"until_s": None} == old.body and bool((entry.body["until_s"] or 0) > last_pull_s)
+    return entry.kind == "acknowledgement"
