@@ -1,5 +1,6 @@
 """The log, read as what stands now: each entry that no later one corrects or withdraws."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,12 +19,15 @@ from fieldapp.engineering.history import (
 )
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import Job
+from fieldapp.site.branches import forks, set_aside
 from fieldapp.site.entries import Assignment, stored_job
 from fieldapp.store import Entry
 
+DISPUTED = "two tablets changed it differently, and an engineer must settle that under Review"
+
 
 def standing(entries: Sequence[Entry]) -> list[Entry]:
-    corrected = {entry.corrects for entry in entries}
+    corrected = {entry.corrects for entry in entries} | set_aside(entries)
     return [entry for entry in entries if entry.id not in corrected and entry.kind != "withdrawal"]
 
 
@@ -75,14 +79,22 @@ class SlabRecord:
 
     @cached_property
     def history(self) -> History:
+        # Only a settlement ends this hold, so no release of the slab counts while it lasts.
+        rivals = [entry for fork in forks(self.entries) if fork.holds_slab for entry in fork.rivals]
+        disputed_s = min((entry.entered_s for entry in rivals), default=math.inf)
+        dispute = [Hold(disputed_s, None, DISPUTED)] if rivals else []
         return History(
             breaks=tuple(
                 Break(e.happened_s, e.body["kind"], tuple(e.body["cylinders_psi"]))
                 for e in self.of_kind("break")
             ),
             pulls=tuple(map(pull_of, self.pulls)),
-            holds=tuple(self._holds()),
-            releases=tuple(Release(e.happened_s, e.body["strand"]) for e in self.of_kind("release")),
+            holds=(*self._holds(), *dispute),
+            releases=tuple(
+                Release(e.happened_s, e.body["strand"])
+                for e in self.of_kind("release")
+                if e.body["strand"] is not None or e.happened_s < disputed_s
+            ),
             approvals=(
                 *(Approval(e.happened_s, "waiver") for e in self.of_kind("waiver")),
                 *(Approval(e.happened_s, "acceptance") for e in self._acceptances()),
@@ -108,7 +120,8 @@ class SlabRecord:
     def pulls(self) -> list[Entry]:
         """Those that count. A second entry for one pull counts only if the first is withdrawn."""
         pulls = self.of_kind("pull")
-        withdrawn = {e.corrects for e in self.entries if e.kind == "withdrawal"}
+        lost = set_aside(self.entries)
+        withdrawn = {e.corrects for e in self.entries if e.kind == "withdrawal" and e.id not in lost}
         return [e for e in pulls if e.body["repeats"] is None or e.body["repeats"] in withdrawn]
 
     def _holds(self) -> Iterator[Hold]:

@@ -10,6 +10,7 @@ from fieldapp.engineering.advice import Advice, advice_from
 from fieldapp.engineering.assessment import assess
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.night import Night, night_of, plan_time_s
+from fieldapp.site.branches import VERSIONED_KINDS, forks
 from fieldapp.site.entries import SITE_SUBJECT, Settings, frozen
 from fieldapp.site.errors import InputError, NotFoundError
 from fieldapp.site.probes import Evidence, evidence_for
@@ -38,7 +39,7 @@ class Site:
         # Only the real clock can be checked; the demo's runs fast on purpose.
         self.steady_clock: Callable[[], float] | None = uptime_s if clock is time.time else None
         self.boot_id = boot_id()
-        self._slabs: dict[str, SlabRecord] = {}
+        self._slabs: dict[str, tuple[SlabRecord, int]] = {}  # each with its highest position
         self._series = SeriesCache(self.store)
         self._nights: dict[str, tuple[object, Night | None]] = {}
 
@@ -52,7 +53,10 @@ class Site:
 
     @property
     def settings(self) -> Settings:
-        entries = standing(self.store.log.entries(subject=SITE_SUBJECT, kinds=["settings"]))
+        """The latest. While tablets disagree, one keeps its own, so that its units never change unasked."""
+        logged = self.store.log.entries(subject=SITE_SUBJECT, kinds=["settings", "settlement"])
+        own = [e for fork in forks(logged) for e in fork.rivals if e.tablet == self.store.tablet_id]
+        entries = own or [entry for entry in standing(logged) if entry.kind == "settings"]
         return Settings(**entries[-1].body) if entries else Settings()
 
     def display(self) -> Display:
@@ -71,16 +75,16 @@ class Site:
         return [self.slab(slab_id) for slab_id in self.slab_ids()]
 
     def slab(self, slab_id: str) -> SlabRecord:
-        known = self._slabs.get(slab_id)
+        known, position = self._slabs.get(slab_id, (None, 0))
         entries = known.entries if known else ()
-        newer = self.store.log.entries(subject=slab_id, after=entries[-1].position if entries else 0)
+        newer = self.store.log.entries(subject=slab_id, after=position)
         if known and not newer:
             return known
-        record = SlabRecord(slab_id, (*entries, *newer))
+        record = SlabRecord(slab_id, tuple(self.store.log.in_order([*entries, *newer])))
         if not record.of_kind("slab"):
             raise NotFoundError("There is no such slab on this site. Choose one from the list.")
         if not self.store.in_transaction:  # what a transaction has written may yet be rolled back
-            self._slabs[slab_id] = record
+            self._slabs[slab_id] = record, max(entry.position for entry in newer)
         return record
 
     def evidence(self, record: SlabRecord, at_s: float) -> Evidence:
@@ -123,6 +127,12 @@ class Site:
                 return stored
             if corrects:
                 self._check_correctable(corrects, kind, subject)
+            elif kind in VERSIONED_KINDS:
+                # Naming another tablet's version shows that this one knew of it, and is no rival.
+                versions = self.store.log.entries(subject=subject, kinds=[kind, "settlement"])
+                last = [entry for entry in versions if entry.kind == kind][-1:]
+                if not any(forks(versions)):  # a mere edit must not end a conflict
+                    corrects = next((e.id for e in last if e.tablet != self.store.tablet_id), None)
             return self.store.log.append(
                 kind,
                 subject,

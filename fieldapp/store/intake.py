@@ -57,7 +57,7 @@ def write_batch(db: Database, tablet: str, batch: int, readings: Iterable[Readin
         for reading in islice(remaining, _ROWS_AT_ONCE):
             name = reading.channel
             if name not in channel_ids:
-                channel_ids[name] = _channel_id(db, tablet, name)
+                channel_ids[name] = channel_id(db, tablet, name)
             channel = channel_ids[name]
             by_channel[channel].append(_row(reading, batch, channel))
         if not by_channel:
@@ -70,13 +70,13 @@ def storable(text: str) -> str:
     return text.encode(errors="backslashreplace").decode()
 
 
-def _channel_id(db: Database, tablet: str, name: str) -> int:
+def channel_id(db: Database, tablet: str, name: str) -> int:
     key = [tablet, storable(name)]
     if known := db.conn.execute("SELECT id FROM channels WHERE tablet = ? AND name = ?", key).fetchone():
         return int(known[0])
     db.conn.execute("INSERT INTO channels (tablet, name) VALUES (?, ?)", key)
     db.conn.execute("INSERT INTO channel_summaries (channel) VALUES (last_insert_rowid())")
-    return _channel_id(db, tablet, name)
+    return channel_id(db, tablet, name)
 
 
 def _row(reading: ReadingLike, batch: int, channel: int) -> _Row:

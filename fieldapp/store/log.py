@@ -10,6 +10,7 @@ from fieldapp.store import chain
 from fieldapp.store.chain import LogRow
 from fieldapp.store.connections import Connections
 from fieldapp.store.errors import RESTORE, StoreError
+from fieldapp.store.order import Ranks
 from fieldapp.store.times import to_ms
 
 _COLUMNS = ", ".join(LogRow._fields)
@@ -49,6 +50,7 @@ class Log:
     def __init__(self, connections: Connections, tablet_id: str) -> None:
         self._connections = connections
         self._tablet_id = tablet_id
+        self._ranks = Ranks(connections)
 
     def append(
         self,
@@ -99,7 +101,7 @@ class Log:
     def entries(
         self, *, subject: str | None = None, kinds: Iterable[str] | None = None, after: int = 0
     ) -> list[Entry]:
-        """The entries past position `after`, in order of position."""
+        """The entries past position `after`, in the order of `in_order`."""
         sql = f"{_SELECT} WHERE position > ?"
         parameters: list[object] = [after]
         if subject is not None:
@@ -111,14 +113,29 @@ class Log:
             column = "kind" if subject is None else "+kind"
             sql += f" AND {column} IN ({', '.join('?' * len(wanted))})"
             parameters += wanted
-        return [self._entry(row) for row in self._connections.fetch(f"{sql} ORDER BY position", parameters)]
+        rows = self._connections.fetch(f"{sql} ORDER BY position", parameters)
+        return self.in_order([self._entry(row) for row in rows])
+
+    def in_order(self, entries: list[Entry]) -> list[Entry]:
+        """Interleaves several tablets' entries as every copy does. One tablet's stay as they are."""
+        if len({entry.tablet for entry in entries}) < 2:
+            return entries
+        ranks = self._ranks.of([entry.hash for entry in entries])
+        return sorted(entries, key=lambda entry: (ranks[entry.hash], entry.tablet))
+
+    def shared_subjects(self) -> list[str]:
+        """Those on which more than one tablet has written."""
+        sql = "SELECT subject FROM log GROUP BY subject HAVING min(tablet) < max(tablet) ORDER BY subject"
+        return [subject for (subject,) in self._connections.fetch(sql)]
 
     def last_position(self) -> int:
         return int(self._connections.fetch("SELECT coalesce(max(position), 0) FROM log")[0][0])
 
     def heads(self) -> dict[str, int]:
         """The seq of the last entry of each tablet that has one."""
-        return dict(self._connections.fetch("SELECT id, last_seq FROM tablets WHERE last_seq > 0"))
+        return dict(
+            self._connections.fetch("SELECT id, last_seq FROM tablets WHERE last_seq > 0 ORDER BY id")
+        )
 
     def head_hash(self, tablet: str | None = None) -> str:
         """The hash of a tablet's last entry (by default this tablet's); 64 zeros before its first."""

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
+from sqlite_utils import Database
+
 from fieldapp.store.attachments import Attachments
 from fieldapp.store.connections import Connections
 from fieldapp.store.errors import RESTORE, StoreError
@@ -53,6 +55,33 @@ class Store:
     @property
     def in_transaction(self) -> bool:
         return self._connections.in_transaction
+
+    @contextmanager
+    def attached(self, other: "Store") -> Iterator[Database]:
+        """A transaction in which another store's tables can be read as `other`. It does not nest."""
+        with self._connections.reading() as db:
+            db.execute("ATTACH ? AS other", [f"{other.path.as_uri()}?mode=ro"])
+            try:
+                with self._connections.writing():
+                    yield db
+            finally:
+                db.execute("DETACH other")
+
+    @contextmanager
+    def snapshot(self) -> Iterator[Database]:
+        """This thread's reads all see one moment, and writers carry on meanwhile."""
+        with self._connections.reading() as db:
+            db.conn.execute("BEGIN")
+            try:
+                yield db
+            finally:
+                db.rollback()
+
+    @contextmanager
+    def writing(self) -> Iterator[Database]:
+        """As `transaction`, for the store's own modules."""
+        with self._connections.writing() as db:
+            yield db
 
     def close(self) -> None:
         self._connections.close()
