@@ -33,13 +33,13 @@ NAVIGATION = (
         "Board",
         "board",
         "board.index",
-        ("slab", "probes", "slab_passes", "slab_observations", "slab_decisions", "slab_log"),
+        ("slab", "probes", "slab_passes", "slab_observations", "slab_decisions", "slab_log", "history"),
     ),
     Section("Crew", "jack", "crew.index"),
     Section("Plan", "trend", "plan.index"),
     Section("Devices", "probe", "devices.index", ("channels", "files")),
     Section("Set-up", "sliders", "setup.index", ("pours", "mixes", "jacks", "reels", "limits", "people")),
-    Section("Review", "clipboard", "review.index"),
+    Section("Review", "clipboard", "review.index", ("bundles", "reports")),
     Section("Desk", "ruler", "desk.index"),
 )
 

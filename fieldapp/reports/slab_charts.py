@@ -1,0 +1,69 @@
+"""A slab's three charts: its temperatures, its strength against its tension, and its pulls."""
+
+import numpy as np
+from reportlab.platypus import Flowable
+
+from fieldapp.engineering.arrays import HOUR_S, Floats, floats
+from fieldapp.engineering.curing import STALE_AFTER_S
+from fieldapp.engineering.history import Probe
+from fieldapp.reports.charts import Chart, Series
+from fieldapp.reports.paper import WIDTH, side_by_side
+from fieldapp.reports.rows import PullRow
+from fieldapp.site.review import Review
+from fieldapp.units import UNITS, Display
+
+POINTS, AFTER_LAST_EVENT_S = 240, 6 * HOUR_S
+
+
+def slab_charts(review: Review, pulls: list[PullRow], display: Display) -> Flowable:
+    state, batched_s = review.state, review.record.job.pour.batched_s
+    read_to_s = state.cure.last_reading_s or batched_s
+    end_s = read_to_s
+    if review.record.pulls:  # a logger left in for weeks must not squeeze the first night out of sight
+        last_s = max(entry.happened_s for entry in review.record.of_kind("pull", "crack"))
+        end_s = min(last_s + AFTER_LAST_EVENT_S, max(read_to_s, last_s))
+    times_s = floats(np.linspace(batched_s, max(end_s, batched_s + 60), POINTS))
+    stresses, unknown = state.stresses(times_s), np.where(times_s > read_to_s, np.nan, 0)
+
+    def series(label: str, us_values: Floats, unit: str, at_s: Floats = times_s, mark: str = "") -> Series:
+        scale = UNITS[unit]
+        values = us_values if display.system == "us" else (us_values - scale.us_zero) * scale.si_per_us
+        return Series(label, (at_s - batched_s) / HOUR_S, values, mark)
+
+    counted = [row.entry for row in pulls if row.counts]
+    pulled_s = floats([entry.happened_s for entry in counted])
+    charts = {
+        f"Temperature, {display.label('f')}": [
+            series(probe.name, _temps_f(probe, times_s), "f") for probe in state.cure.probes
+        ],
+        f"Strength and tension, {display.label('psi')}": [
+            series("Splitting strength", stresses.tensile_psi + unknown, "psi"),
+            series("Expected tension", stresses.expected_psi + unknown, "psi"),
+            series("Upper bound", stresses.upper_psi + unknown, "psi"),
+        ],
+        f"Jack force, {display.label('kips')}": [
+            series(
+                "Allowed",
+                floats([e.body["advice"]["allowed_kips"] for e in counted]),
+                "kips",
+                pulled_s,
+                "cross",
+            ),
+            series("Applied", floats([e.body["force_kips"] for e in counted]), "kips", pulled_s, "circle"),
+        ],
+    }
+    hours = (times_s[-1] - batched_s) / HOUR_S
+    parts = [
+        Chart(title, "Hours after batching", each, WIDTH / 3 - 6, x_to=hours, y_from_zero=index > 0)
+        for index, (title, each) in enumerate(charts.items())
+    ]
+    return side_by_side(parts, WIDTH / 3)
+
+
+def _temps_f(probe: Probe, times_s: Floats) -> Floats:
+    """NaN where it gave no readings."""
+    if not probe.times_s.size:
+        return np.full_like(times_s, np.nan)
+    after = np.searchsorted(probe.times_s, times_s).clip(max=probe.times_s.size - 1)
+    in_gap = probe.times_s[after] - probe.times_s[(after - 1).clip(min=0)] > STALE_AFTER_S
+    return np.where(in_gap, np.nan, np.interp(times_s, probe.times_s, probe.temps_f, np.nan, np.nan))

@@ -1,0 +1,76 @@
+"""The record at one moment, read so that every copy of it gives the same report."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+
+from fieldapp.engineering.assessment import assess
+from fieldapp.site.channels import is_simulated_slab
+from fieldapp.site.entries import Settings
+from fieldapp.site.errors import NotFoundError
+from fieldapp.site.exceptions import departures
+from fieldapp.site.probes import evidence_for
+from fieldapp.site.records import SlabRecord, standing, within
+from fieldapp.site.review import Review, sign_off_of
+from fieldapp.site.series_cache import SeriesCache
+from fieldapp.site.site import Site
+from fieldapp.store import Entry
+from fieldapp.units import Display
+
+
+class Snapshot:
+    """What the app adds while a report is made is left out. No `slab_ids` means every slab."""
+
+    def __init__(self, site: Site, slab_ids: Sequence[str] = ()) -> None:
+        self.store, self.is_demo, self.is_whole_site = site.store, site.is_demo, not slab_ids
+        heads = self.store.log.heads()
+        self.batches = self.store.readings.last_batches()
+        chains: dict[str, list[Entry]] = defaultdict(list)
+        for entry in sorted(within(self.store.log.entries(), heads), key=lambda e: (e.tablet, e.seq)):
+            chains[entry.tablet].append(entry)
+        self.heads = [chain[-1] for chain in chains.values()]
+        self.entries = list(heapq.merge(*chains.values(), key=lambda entry: entry.entered_s))
+        self.by_id = {entry.id: entry for entry in self.entries}
+        self.at_s = max((entry.entered_s for entry in self.entries), default=0.0)
+        settings = standing(self.of_kind("settings"))
+        self.settings = Settings(**settings[-1].body) if settings else Settings()
+        self.display = Display(self.settings.units, self.settings.time_zone)
+        self.slabs = self._slabs(slab_ids)
+
+    def of_kind(self, kind: str) -> list[Entry]:
+        return [entry for entry in self.entries if entry.kind == kind]
+
+    def is_simulated(self, record: SlabRecord) -> bool:
+        return self.is_demo or is_simulated_slab(record)
+
+    def review(self, record: SlabRecord) -> Review:
+        """As of the last entry, not of today."""
+        evidence = evidence_for(SeriesCache(self.store), record, self.at_s, self.batches, self._clock_jumps)
+        state = assess(record.job, evidence.probes(), record.history, self.at_s)
+        rulings = {entry.body["exception"]: entry for entry in record.of_kind("ruling")}
+        return Review(record, state, [(each, rulings.get(each.key)) for each in departures(record, state)])
+
+    @cached_property
+    def roles(self) -> dict[str, str]:
+        """By name, which is how an entry gives its author."""
+        return {entry.body["name"]: entry.body["role"] for entry in self.of_kind("person")}
+
+    @cached_property
+    def _clock_jumps(self) -> list[Entry]:
+        return self.of_kind("clock")
+
+    def _slabs(self, slab_ids: Sequence[str]) -> list[SlabRecord]:
+        by_slab: dict[str, list[Entry]] = {entry.subject: [] for entry in self.of_kind("slab")}
+        if not set(slab_ids) <= set(by_slab):
+            raise NotFoundError("There is no such slab on this site. Choose one from the list.")
+        for entry in self.entries:
+            if entry.subject in by_slab:
+                by_slab[entry.subject].append(entry)
+        records = (SlabRecord(key, tuple(by_slab[key])) for key in by_slab if not slab_ids or key in slab_ids)
+        return sorted(records, key=lambda record: record.job.pour.batched_s)
+
+
+def sign_off_words(record: SlabRecord) -> str:
+    signed = sign_off_of(record)
+    return "Not signed off" if signed is None else "Signed off" if signed.stands else "Reopened"

@@ -1,0 +1,166 @@
+"""The record as tables of plain values, in the site's units and zone."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+
+from fieldapp.reports.rows import BREAK_USES, VERDICTS, break_rows, pull_rows
+from fieldapp.reports.snapshot import Snapshot, sign_off_words
+from fieldapp.site.channels import is_simulated
+from fieldapp.site.records import SlabRecord
+from fieldapp.site.review import Review, sign_off_of
+
+Value = str | float | bool | datetime | None
+Table = Iterator[Sequence[Value]]  # the headings first
+
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub("\ufffd", text)
+
+
+class Tables:
+    def __init__(self, snapshot: Snapshot) -> None:
+        self._snapshot, self._display = snapshot, snapshot.display
+
+    def slabs(self, reviews: Iterable[Review]) -> Table:
+        yield self._headings(
+            "Slab|Batched|Mix|Reel|Length:ft|Width:ft|Thickness:in|Strands|Strand size (in)|Stressed from|"
+            "Pulls|Exceptions|Exceptions not accepted|Sign-off|Signed by|Signed|Simulated"
+        )
+        for review in reviews:
+            record, signed = review.record, sign_off_of(review.record)
+            job, slab = record.job, record.job.slab
+            yield [
+                *(slab.name, self._time(job.pour.batched_s), job.mix.name, slab.reel),
+                *self._in("ft", slab.length_ft, slab.width_ft),
+                *self._in("in", slab.thickness_in),
+                *(len(slab.offsets_in), float(slab.strand), slab.stressing.replace("_", " ")),
+                *(len(record.pulls), len(review.exceptions), len(review.open), sign_off_words(record)),
+                *((signed.entry.author, self._time(signed.entry.happened_s)) if signed else (None, None)),
+                self._snapshot.is_simulated(record),
+            ]
+
+    def pulls(self) -> Table:
+        yield self._headings(
+            "Slab|No.|Pass|Stage|Strand|End|Time|Maturity:f_h|Equivalent age:h|Splitting strength:psi|"
+            "Compressive strength:psi|Allowed force:kips|Applied force:kips|Gauge reading|Gauge unit|"
+            "Expected elongation:in|Measured elongation:in|Seating:in|Deviation (%)|Verdict|Flags|Counts|"
+            "Status|Jack|Gauge|Calibrated|Reel|By|Entered|Note|Simulated|Entry"
+        )
+        for record in self._snapshot.slabs:
+            is_simulated_slab = self._snapshot.is_simulated(record)
+            for row in pull_rows(self._snapshot, record):
+                entry, body, advice = row.entry, row.entry.body, row.entry.body["advice"]
+                jack, deviation = row.calibration.body if row.calibration else {}, row.deviation_percent
+                yield [
+                    *(record.name, row.number, row.pass_name, advice["stage"], body["strand"], body["end"]),
+                    self._time(entry.happened_s),
+                    *self._maturity(record, advice["maturity"]),
+                    *self._in("psi", advice["tensile_psi"], advice["compressive_psi"]),
+                    *self._in("kips", advice["allowed_kips"], body["force_kips"]),
+                    *((round(row.gauge[0], 4), row.gauge[1]) if row.gauge else (None, None)),
+                    *self._in("in", body["expected"]["pull_in"], body["elongation_in"], body["seating_in"]),
+                    None if deviation is None else round(deviation, 2),
+                    *(VERDICTS[body["verdict"]], " ".join(body["flags"]), row.counts, row.status),
+                    *(jack.get("name"), jack.get("gauge"), self._time(jack.get("calibrated_s"))),
+                    *(record.job.slab.reel, entry.author, self._time(entry.entered_s), body["note"]),
+                    *(is_simulated_slab, entry.id),
+                ]
+
+    def breaks(self, reviews: Iterable[Review]) -> Table:
+        """One row for each specimen."""
+        yield self._headings(
+            "Slab|Time|Kind|Specimen|Strength:psi|Mean:psi|Curve:psi|Maturity:f_h|Equivalent age:h|Use|By|Entry"
+        )
+        for review in reviews:
+            for entry, judged in break_rows(review):
+                for number, psi in enumerate(judged.tested.cylinders_psi, start=1):
+                    yield [
+                        *(review.record.name, self._time(entry.happened_s), judged.tested.kind, number),
+                        *self._in("psi", psi, judged.tested.mean_psi, judged.predicted_psi or None),
+                        *self._maturity(review.record, judged.maturity),
+                        *(BREAK_USES[judged.standing], entry.author, entry.id),
+                    ]
+
+    def exceptions(self, reviews: Iterable[Review]) -> Table:
+        yield self._headings("Slab|Time|Category|Strand|Exception|Outcome|Reason|Ruled by|Ruled")
+        for review in reviews:
+            for each, ruling in review.exceptions:
+                outcome: list[Value] = ["open", None, None, None]
+                if ruling:
+                    body = ruling.body
+                    outcome = [body["outcome"], body["reason"], ruling.author, self._time(ruling.happened_s)]
+                said = self._display.say(each.text).strip()
+                yield [review.record.name, self._time(each.at_s), each.category, each.strand, said, *outcome]
+
+    def log(self) -> Table:
+        """The chosen slabs' entries, and those of no slab."""
+        yield self._headings(
+            "Tablet|Seq|Kind|Slab|By|Happened|Entered|Entry|Corrects|Body (JSON, US units)|Hash"
+        )
+        names = {record.id: record.name for record in self._snapshot.slabs}
+        left_out = {entry.subject for entry in self._snapshot.of_kind("slab")} - set(names)
+        for entry in self._snapshot.entries:
+            if entry.subject not in left_out:
+                yield [
+                    *(entry.tablet, entry.seq, entry.kind, names.get(entry.subject), entry.author),
+                    *(self._time(entry.happened_s), self._time(entry.entered_s), entry.id, entry.corrects),
+                    *(json.dumps(entry.body, ensure_ascii=False), entry.hash),
+                ]
+
+    def about(self) -> Table:
+        snapshot = self._snapshot
+        yield ["Site", snapshot.settings.name]
+        yield ["Time zone", snapshot.settings.time_zone]
+        yield ["Last entry", self._time(snapshot.at_s) if snapshot.entries else None]
+        yield ["Simulated", snapshot.is_demo or any(map(snapshot.is_simulated, snapshot.slabs))]
+        for head in snapshot.heads:
+            yield [f"Head hash of tablet {head.tablet}", head.hash]
+
+    def readings(self) -> Table:
+        """One channel at a time, so that a season need not fit in memory."""
+        yield self._headings(
+            "Slab|Probe|Role|Channel|Time|Temperature:f|Fault|Conflict|Arrived|Simulated|Tablet"
+        )
+        snapshot, readings = self._snapshot, self._snapshot.store.readings
+        assignments = [(record.name, each) for record in snapshot.slabs for _, each in record.assignments]
+        for channel in readings.channels():
+            name, tablet = channel.name, channel.tablet
+            uses = [(slab, use) for slab, use in assignments if (use.channel, use.tablet) == (name, tablet)]
+            if not uses and not snapshot.is_whole_site:
+                continue
+            simulated = snapshot.is_demo or is_simulated(name)
+            for reading in readings.rows(name, tablet=tablet, through_batch=snapshot.batches.get(tablet, 0)):
+                places: list[tuple[Value, ...]] = [
+                    (slab, use.probe, use.role)
+                    for slab, use in uses
+                    if use.from_s <= reading.time_s and (use.until_s is None or reading.time_s < use.until_s)
+                ]
+                for place in places or [(None, None, None)] * snapshot.is_whole_site:
+                    yield [
+                        *(*place, name, self._time(reading.time_s)),
+                        *self._in("f", None if reading.temp_c is None else reading.temp_c * 1.8 + 32),
+                        *(reading.fault, reading.conflict, self._time(reading.arrived_s), simulated, tablet),
+                    ]
+
+    def _headings(self, headings: str) -> list[str]:
+        """They are parted by bars, and a unit's key may follow a colon."""
+        parts = (heading.partition(":") for heading in headings.split("|"))
+        return [f"{name} ({self._display.label(unit)})" if unit else name for name, _, unit in parts]
+
+    def _in(self, unit: str, *us_values: float | None) -> list[Value]:
+        return [None if each is None else round(self._display.value(each, unit), 4) for each in us_values]
+
+    def _maturity(self, record: SlabRecord, maturity: float) -> list[Value]:
+        if record.job.mix.function == "equivalent_age":
+            return [None, *self._in("h", maturity)]
+        return [*self._in("f_h", maturity), None]
+
+    def _time(self, time_s: float | None) -> datetime | str | None:
+        try:
+            return None if time_s is None else self._display.moment(time_s)
+        except (ValueError, OverflowError, OSError):  # a flagged reading may bear any time
+            return f"{time_s:.0f} s since 1970"
