@@ -22,7 +22,7 @@ from fieldapp.site.site import Site
 from fieldapp.site.verify import verify
 from fieldapp.store.bundle import write
 from firmware_bridge.reading import Reading
-from tests.support.commands import printed, refusal
+from tests.support.commands import SERIES3, printed, refusal
 
 
 @pytest.fixture
@@ -320,4 +320,22 @@ def test_export_then_import_gives_the_same_report(site, slab, tmp_path, suffix):
     for name in ("site", "office"):
         printed("report", "--data", tmp_path / name, "--out", out := tmp_path / f"{name}{suffix}")
         reports.append(out.read_bytes())
+    assert reports[0] == reports[1]
+
+
+def test_a_bundle_of_version_1_still_opens(tmp_path):
+    """The Series III slab with one made-up pull, as first exported. Never write this file again."""
+    printed("import", "--data", tmp_path, SERIES3.parent / "bundle-1.zip")
+    assert "1 pull recomputed" in printed("verify", "--data", tmp_path, "--head", "2397fdaff6094369")
+
+
+def test_two_tablets_give_one_report_in_either_order(site, slab, other, new_site, tmp_path):
+    for strand, each in enumerate((site, other), start=1):
+        log_pull(each, "Crew", slab, PullReport(strand=strand, force_kips=15, elongation_in=9))
+        change_slab(each, slab, length_ft=300 + strand)
+    reports = []
+    for order in permutations([bundle(site), bundle(other)]):
+        data = taking(new_site(), *order).store.path.parent
+        printed("report", "--data", data, "--out", data / "record.pdf")
+        reports.append((data / "record.pdf").read_bytes())
     assert reports[0] == reports[1]

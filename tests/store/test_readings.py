@@ -16,7 +16,12 @@ def at(time_s, temp_c, fault=None, arrived_s=1000.0, channel="a"):
 
 def test_readings_come_back_raw_and_in_time_order(store):
     assert store.readings.add([at(20.25, 31.1), at(10, 2000, "open"), at(None, 30, arrived_s=5.5)]) == 3
-    assert [list(column) for column in store.readings.series("a")] == [[5.5, 20.25], [30, 31.1], [5.5, 1000]]
+    assert [list(column) for column in store.readings.series("a")] == [
+        [5.5, 20.25],
+        [30, 31.1],
+        [5.5, 1000],
+        [1, 1],
+    ]
     assert store.readings.rows("a") == [
         StoredReading(5.5, 30, None, None, 5.5, 1, False),
         StoredReading(10, 2000, "open", 10, 1000, 1, False),

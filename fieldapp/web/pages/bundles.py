@@ -74,7 +74,7 @@ def upload() -> ResponseReturnValue:
     return redirect(url_for(".index", **added._asdict()), 303)
 
 
-@blueprint.post("/settle")
+@blueprint.post("/settle", endpoint="settle")
 @allow("engineer")
 def settlement() -> ResponseReturnValue:
     typed = request.form
