@@ -45,8 +45,13 @@ class Departure:
 
 def departures(record: SlabRecord, state: Assessment) -> list[Departure]:
     """In order of time. What is still undone comes last."""
-    found = [*_pulls(record), *_logged(record), *_breaks(record, state), *_gaps(state), *_strands(state)]
+    found = [*departures_in_log(record), *_breaks(record, state), *_gaps(state), *_strands(state)]
     return sorted(found, key=lambda each: (each.at_s is None, each.at_s or 0, each.strand or 0, each.key))
+
+
+def departures_in_log(record: SlabRecord) -> list[Departure]:
+    """Those that take no readings to find."""
+    return [*_pulls(record), *_logged(record)]
 
 
 def _pulls(record: SlabRecord) -> Iterator[Departure]:

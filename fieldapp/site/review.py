@@ -1,17 +1,23 @@
 """The engineer's rulings on a slab's exceptions, and the sign-off that lets its tails be cut."""
 
+import hashlib
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Literal
 
 from fieldapp.engineering.assessment import Assessment, assess
 from fieldapp.engineering.job import about
-from fieldapp.site.entries import words
+from fieldapp.site.conflicts import Conflict, conflicts
+from fieldapp.site.entries import Decision, words
 from fieldapp.site.errors import InputError
 from fieldapp.site.exceptions import Departure, departures
+from fieldapp.site.passes import released_pass
 from fieldapp.site.records import SlabRecord
 from fieldapp.site.site import Site
 from fieldapp.store import Entry
 from fieldapp.units import Display, counted
+
+PASS_IS_OUT = "the crew still has a released pass"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +31,7 @@ class Review:
     record: SlabRecord
     state: Assessment
     exceptions: list[tuple[Departure, Entry | None]]  # each with the ruling that stands
+    conflicts: Sequence[Conflict] = ()  # between tablets: these are settled, not ruled on
 
     @property
     def open(self) -> list[Departure]:
@@ -34,13 +41,31 @@ class Review:
         ]
 
     @property
+    def is_held(self) -> bool:
+        return bool(self.state.hold) or any(strand.hold for strand in self.state.strands)
+
+    @property
+    def held_for_a_miss(self) -> list[int]:
+        """Strands held for their elongation alone: a release would end any other hold with it."""
+        history = self.state.history
+        return [s.number for s in self.state.strands if s.hold and not history.open_hold(s.number, ())]
+
+    @property
     def obstacles(self) -> list[str]:
         """What stops a sign-off. Once its tails are cut, a strand can never be pulled again."""
-        held = self.state.hold or any(strand.hold for strand in self.state.strands)
         return [
             *([f"{counted(len(self.open), 'exception')} not accepted"] if self.open else []),
-            *(["a hold is not released"] if held else []),
+            *(
+                [f"{counted(len(self.conflicts), 'conflict')} between tablets not settled"]
+                if self.conflicts
+                else []
+            ),
+            *(["a hold is not released"] if self.is_held else []),
         ]
+
+
+def rulings_of(record: SlabRecord) -> dict[str, Entry]:
+    return {entry.body["exception"]: entry for entry in record.of_kind("ruling")}
 
 
 def review_of(site: Site, slab_id: str) -> Review:
@@ -48,8 +73,9 @@ def review_of(site: Site, slab_id: str) -> Review:
     # An office's clock may be behind the tablet's, and must not hide the last entries.
     at_s = max(site.now_s(), *(entry.entered_s for entry in record.entries))
     state = assess(record.job, site.evidence(record, at_s).probes(), record.history, at_s)
-    rulings = {entry.body["exception"]: entry for entry in record.of_kind("ruling")}
-    return Review(record, state, [(each, rulings.get(each.key)) for each in departures(record, state)])
+    rulings = rulings_of(record)
+    exceptions = [(each, rulings.get(each.key)) for each in departures(record, state)]
+    return Review(record, state, exceptions, conflicts(site, slab_id))
 
 
 def rule(
@@ -65,9 +91,42 @@ def rule(
                 said = Display(time_zone=review.record.job.pour.time_zone).say(departure.text)
                 body = asdict(ruling) | {"exception": key, "about": said}
                 return site.log(
-                    "ruling", slab_id, author, body, corrects=earlier and earlier.id, entry_id=entry_id
+                    "ruling",
+                    slab_id,
+                    author,
+                    body,
+                    corrects=earlier.id if earlier else None,
+                    entry_id=entry_id,
                 )
     raise InputError("That exception no longer stands. Reload the page.")
+
+
+def rule_on(
+    site: Site,
+    author: str,
+    slab_id: str,
+    keys: Sequence[str],
+    ruling: Ruling,
+    release: Collection[int],
+    form_id: str,
+) -> None:
+    """One ruling on several exceptions, and releases for the misses that it accepts. All or nothing."""
+
+    def id_for(part: object) -> str:  # the same form sent twice adds nothing
+        return hashlib.sha256(repr((form_id, slab_id, ruling, part)).encode()).hexdigest()[:32]
+
+    site.slab(slab_id)
+    if not keys:
+        raise InputError("Tick the exceptions that this ruling is for.")
+    with site.store.transaction():
+        for key in keys:
+            rule(site, author, slab_id, key, ruling, entry_id=id_for(key))
+        review = review_of(site, slab_id)
+        for strand in (each for each in review.held_for_a_miss if each in release):
+            if any(each.strand == strand and each.category == "elongation" for each in review.open):
+                raise InputError(f"To release strand {strand}, accept every exception on its elongation.")
+            body = asdict(Decision(reason=ruling.reason, strand=strand))
+            site.log("release", slab_id, author, body, entry_id=id_for(strand))
 
 
 def sign_off(
@@ -80,9 +139,10 @@ def sign_off(
         review = review_of(site, slab_id)
         if seen != len(review.record.entries):
             raise InputError("The slab has new entries since this page was loaded. Read them, then sign.")
-        if review.obstacles:
-            raise InputError(f"The slab cannot be signed off yet: {' and '.join(review.obstacles)}.")
-        body = {"heads": site.store.log.heads(), "note": note}
+        if obstacles := review.obstacles + [PASS_IS_OUT] * bool(released_pass(site, slab_id)):
+            raise InputError(f"The slab cannot be signed off yet: {' and '.join(obstacles)}.")
+        accepted = [departure.key for departure, _ in review.exceptions]
+        body = {"heads": site.store.log.heads(), "accepted": accepted, "note": note}
         return site.log("sign_off", slab_id, author, body, entry_id=entry_id)
 
 

@@ -6,7 +6,7 @@ from fieldapp.demo.clock import FastClock
 from fieldapp.web import create_app
 from tests.web.support import at, client_of, person_in, post
 
-RANKS = (None, "crew", "inspector", "engineer")
+RANKS = (None, "crew", "inspector", "engineer", "token")  # no sign-in reaches the last
 # The least role, by blueprint. One that is missing fails the test.
 LEAST = {
     "static": None,
@@ -16,10 +16,13 @@ LEAST = {
     "crew": "crew",
     "demo": "crew",
     "alarms": "inspector",
+    "api": "token",
     "board": "inspector",
+    "bundles": "inspector",
     "channels": "inspector",
     "devices": "inspector",
     "files": "inspector",
+    "history": "inspector",
     "jacks": "inspector",
     "limits": "engineer",
     "mixes": "inspector",
@@ -28,16 +31,23 @@ LEAST = {
     "pours": "inspector",
     "probes": "inspector",
     "reels": "inspector",
+    "reports": "inspector",
+    "review": "inspector",
     "setup": "inspector",
     "slab": "inspector",
     "slab_decisions": "inspector",
     "slab_log": "inspector",
     "slab_observations": "inspector",
     "slab_passes": "inspector",
+    "tokens": "engineer",
 }
 EXCEPTIONS = {
+    "bundles.settlement": "engineer",
+    "bundles.upload": "engineer",
     "people.change": "engineer",
     "people.own_pin": "crew",
+    "review.rule": "engineer",
+    "review.sign_off": "engineer",
     "slab_decisions.acceptance": "engineer",
     "slab_decisions.release": "engineer",
     "slab_decisions.waiver": "engineer",
@@ -67,7 +77,7 @@ def test_the_table_names_only_what_exists_and_opens_little_to_strangers(app):
     assert {rule.rule for rule in app.url_map.iter_rules() if least_role(rule) is None} == STRANGERS_PATHS
 
 
-@pytest.mark.parametrize("role", RANKS)
+@pytest.mark.parametrize("role", RANKS[:-1])
 def test_every_route(app, site, slab_id, role):
     known = {"slab_id": slab_id, "person_id": person_in(site, "crew").id, "filename": "logo.svg"}
     wrong = []
@@ -84,6 +94,8 @@ def test_every_route(app, site, slab_id, role):
                 is_right = (
                     status not in (401, 403) and status < 500 and "next=" not in (answer.location or "")
                 )
+            elif least_role(rule) == "token":
+                is_right = status == 401
             elif role is None:
                 is_right = status == 401 or (status == 302 and answer.location.startswith("/sign-in?next="))
             else:

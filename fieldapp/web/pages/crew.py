@@ -10,6 +10,7 @@ from flask_wtf.csrf import generate_csrf
 from fieldapp.site.board import board_of
 from fieldapp.site.errors import InputError
 from fieldapp.site.passes import USABLE_OFFLINE_S
+from fieldapp.site.review import tails_may_be_cut
 from fieldapp.web.access import allow, current_author
 from fieldapp.web.context import current_site, services
 from fieldapp.web.views.crew import Work, pass_title, span, when, work_on
@@ -18,6 +19,7 @@ from fieldapp.web.views.crew_state import state_of
 from fieldapp.web.views.crew_words import script_words
 
 blueprint = Blueprint("crew", __name__, url_prefix="/crew")
+MOST_TAILS = 20
 
 
 @blueprint.context_processor
@@ -104,4 +106,9 @@ def _passes() -> dict[str, Any]:
             coming.append((record, work, turns[record.id]))
         else:
             others.append((record, work))
-    return {"released": released, "coming": coming, "others": others}
+    # By their last entry, so that an old slab comes to the top when it is signed off or reopened.
+    resting = [*board.finished, *(record for record, _ in board.quiet)]
+    resting += [record for record, _ in board.slabs if tails_may_be_cut(record)]
+    resting.sort(key=lambda record: -record.entries[-1].position)
+    tails = [(record, tails_may_be_cut(record)) for record in resting[:MOST_TAILS]]
+    return {"released": released, "coming": coming, "others": others, "tails": tails}

@@ -8,6 +8,7 @@ import numpy as np
 from fieldapp.engineering.jack import PSI_PER_GAUGE_UNIT
 from fieldapp.site.passes import USABLE_OFFLINE_S
 from fieldapp.site.records import SlabRecord
+from fieldapp.site.review import tails_may_be_cut
 from fieldapp.site.site import Site
 from fieldapp.units import FORCE_SLACK_KIPS, Display
 from fieldapp.web import figures
@@ -25,6 +26,7 @@ def state_of(site: Site, slab_id: str, author: str) -> dict[str, Any]:
         "units": display.system,
         "pass": _pass(work, display, state.allowed.force_kips) if isinstance(work, Work) else None,
         "why": asdict(work) if isinstance(work, NoWork) else None,
+        "tails_may_be_cut": tails_may_be_cut(record),
         "anchors": [
             {"strand": strand.number, "end": end, "held": bool(strand.hold or state.hold)}
             for strand in sorted(state.strands, key=lambda each: each.order)

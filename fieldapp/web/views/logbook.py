@@ -21,6 +21,7 @@ TITLES = {
     "acceptance": "Slab accepted",
     "hold": "Held",
     "release": "Hold released",
+    "sign_off": "Signed off",
     "withdrawal": "Entry withdrawn",
     "acknowledgement": "Alarm acknowledged",
 }
@@ -111,6 +112,9 @@ def _line(entry: Entry, display: Display, stands: bool) -> Line:
         return Line(entry, title, (force + body["note"]).rstrip(), verdict, stands=stands)
     if entry.kind == "crack":
         return Line(entry, "Crack", f"{crack_words(entry, display)}. {body['note']}".rstrip(), stands=stands)
+    if entry.kind == "ruling":
+        detail = f"{body['about'].strip()} Reason: {body['reason']}"
+        return Line(entry, f"Exception {body['outcome']}", detail, stands=stands)
     if entry.kind == "blankets":
         return Line(entry, "Blankets on" if body["on"] else "Blankets off", "", stands=stands)
     if entry.kind == "weather":

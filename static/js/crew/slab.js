@@ -82,6 +82,11 @@ function draw() {
   const usable = isOffline && open.length ? `. ${say("usable", { age: duration(state.pass.usable_s - ageS) })}` : "";
   write("age", say(isOffline ? "offline" : "live", { age: duration(ageS) }) + usable);
   byId("link").classList.toggle("is-cut", isOffline);
+  // A cut cannot be undone, so this has no time of grace offline, and an entry on its way withdraws it.
+  const mayCut = state.tails_may_be_cut && !isOffline && !wasSetBack(asked) && !unseen().length;
+  byId("tails-cut").hidden = !mayCut;
+  byId("tails-keep").hidden = mayCut;
+  byId("tails-keep").classList.toggle("is-last", Boolean(state.pass)); // during a pass, the keypad needs the room
   byId("pull").hidden = byId("tools").hidden = false;
   byId("correct").disabled = !lastPull();
 }
