@@ -5,7 +5,7 @@ from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 
-from fieldapp.store import schema
+from fieldapp.store import schema, views
 from fieldapp.store.connections import Connections, connect
 from fieldapp.store.errors import StoreError, explain
 
@@ -75,5 +75,6 @@ def _migrate(connections: Connections) -> None:
         for migration in schema.MIGRATIONS[_accepted_version(db.conn, connections.path) :]:
             migration(db)
         schema.protect(db)
+        views.install(db)
         db.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
         db.execute(f"PRAGMA user_version = {len(schema.MIGRATIONS)}")

@@ -12,15 +12,16 @@ from flask_babel import gettext as _
 from werkzeug.exceptions import HTTPException
 
 from fieldapp.site.people import Person, RoleName, people, sign_in_key
+from fieldapp.site.tokens import is_token
 from fieldapp.web.context import current_site
 
-Audience = RoleName | Literal["anyone"]
+Audience = RoleName | Literal["anyone", "token"]
 View = TypeVar("View", bound=Callable[..., Any])
 SIGN_IN_LASTS = timedelta(hours=24)
 
 
 def allow(audience: Audience) -> Callable[[View], View]:
-    """Put it under the route. A role admits the roles above it too."""
+    """Put it under the route. A role admits the roles above it too; "token" admits no sign-in."""
 
     def mark(view: View) -> View:
         view.audience = audience  # type: ignore[attr-defined]
@@ -36,7 +37,14 @@ def audience_of(app: Flask, endpoint: str) -> Audience:
 
 def may_open(endpoint: str) -> bool:
     audience = audience_of(current_app, endpoint)
+    if audience == "token":
+        return _bears_token()
     return audience == "anyone" or may(audience)
+
+
+def _bears_token() -> bool:
+    scheme, _space, token = request.headers.get("Authorization", "").partition(" ")
+    return scheme.lower() == "bearer" and is_token(current_site(), token.strip())
 
 
 def may(role: RoleName) -> bool:
@@ -117,6 +125,8 @@ def check_every_view(app: Flask) -> None:
 def _admit() -> ResponseReturnValue | None:
     if request.endpoint is None or may_open(request.endpoint):
         return None
+    if audience_of(current_app, request.endpoint) == "token":
+        abort(401)
     if signed_in():
         if request.endpoint == "board.index":
             return redirect(home())

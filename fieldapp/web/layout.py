@@ -39,7 +39,7 @@ NAVIGATION = (
     Section("Plan", "trend", "plan.index"),
     Section("Devices", "probe", "devices.index", ("channels", "files")),
     Section("Set-up", "sliders", "setup.index", ("pours", "mixes", "jacks", "reels", "limits", "people")),
-    Section("Review", "clipboard", "review.index", ("bundles", "reports")),
+    Section("Review", "clipboard", "review.index", ("tokens", "bundles", "reports")),
     Section("Desk", "ruler", "desk.index"),
 )
 

@@ -20,6 +20,7 @@ from fieldapp.web.views.drawing import drawing_of
 from fieldapp.web.views.entry_flow import being_corrected, form_page, id_of, typed
 from fieldapp.web.views.entry_flow import saved as saved
 from fieldapp.web.views.entry_forms import blankets_form, pull_form, read_pull, weather_form
+from fieldapp.web.views.hindsight import timeline_of
 from fieldapp.web.views.release import pass_facts
 from fieldapp.web.views.strands import jack_in_use, strand_rows
 
@@ -139,7 +140,8 @@ def render_page(slab_id: str, **refused: Form[Any]) -> str:
     facts, display = _facts(slab_id), current_display()
     logged = logbook.line_of(facts["record"], request.args.get("logged"), display, facts["state"])
     forms = probes.forms(facts["probes"], display) | refused
-    return render_template("slab/page.html", logged=logged, **forms, **facts)
+    timeline = timeline_of(facts["record"], facts["state"].at_s)
+    return render_template("slab/page.html", logged=logged, timeline=timeline, **forms, **facts)
 
 
 def _targets(slab_id: str) -> dict[str, Any]:
