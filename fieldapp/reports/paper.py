@@ -75,7 +75,7 @@ def _cell(words: str, width: float, font: str = FONT, right: bool = False) -> st
 
 
 def _table(cells: list[list[Any]], widths: Sequence[float], style: list[Any], repeat: int = 0) -> Table:
-    common = [
+    common: list[Any] = [
         ("FONT", (0, 0), (-1, -1), FONT, SIZE, LEADING),
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         *((f"{side}PADDING", (0, 0), (-1, -1), PADDING) for side in ("LEFT", "RIGHT")),
@@ -134,8 +134,11 @@ def facts(pairs: Sequence[tuple[str, str]]) -> Table:
     """Labels and values, down two columns."""
     label_width, half = 88, (len(pairs) + 1) // 2
     value_width = WIDTH / 2 - label_width
-    cells = [[_cell(label, label_width, BOLD), _cell(value, value_width)] for label, value in pairs]
-    rows = [left + right for left, right in zip(cells[:half], [*cells[half:], ["", ""]], strict=False)]
+    cells: list[list[Any]] = [
+        [_cell(label, label_width, BOLD), _cell(value, value_width)] for label, value in pairs
+    ]
+    cells.append(["", ""])  # for an odd number of them
+    rows = [cells[at] + cells[half + at] for at in range(half)]
     labels = [("FONT", (at, 0), (at, -1), BOLD, SIZE, LEADING) for at in (0, 2)]
     return _table(rows, [label_width, value_width] * 2, labels)
 

@@ -28,8 +28,8 @@ def pull_tables(record: SlabRecord, pulls: list[PullRow], display: Display) -> l
     limits, unit = record.job.limits, maturity_unit(record.job.mix)
     story.append(
         text(
-            "Maturity, strength and allowed force are those stored with each pull. Elongation is that of the one "
-            f"pull, before seating; its tolerance is {limits.elongation_percent:g}%, and at least "
+            "Maturity, strength and allowed force are those stored with each pull. Elongation is that of "
+            f"the one pull, before seating; its tolerance is {limits.elongation_percent:g}%, and at least "
             f"{display.quantity(limits.elongation_floor_in, 'in')}. "
             + "Deviation is for both ends together. " * (len(record.job.slab.ends) > 1)
             + "Bold rows are flagged, shaded rows do not count, and * marks a note below."

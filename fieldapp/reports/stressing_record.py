@@ -126,11 +126,13 @@ def _facts(snapshot: Snapshot, review: Review) -> list[tuple[str, str]]:
         ("Reel", (slab.reel or "Not recorded") + (f", heat {then[-1].body['heat']}" if then else "")),
         (
             "Steel",
-            f"{steel}, modulus {show(slab.strand_modulus_ksi, 'ksi')}, wobble {show(slab.wobble_per_ft, 'per_ft')}",
+            f"{steel}, modulus {show(slab.strand_modulus_ksi, 'ksi')}"
+            f", wobble {show(slab.wobble_per_ft, 'per_ft')}",
         ),
         (
             "Limits",
-            f"Safety factor {job.limits.safety_factor:g}; final stressing at {show(job.limits.fci_psi, 'psi')}",
+            f"Safety factor {job.limits.safety_factor:g}; "
+            f"final stressing at {show(job.limits.fci_psi, 'psi')}",
         ),
         ("Method version", ", ".join(methods) or NONE),
         ("People", ", ".join(people)),
@@ -213,7 +215,8 @@ def _photos(snapshot: Snapshot, record: SlabRecord) -> list[Flowable]:
         [
             _photo(snapshot, crack.body["photo_sha256"]),
             text(
-                f"{display.quantity(crack.body['place_ft'], 'ft')} from end A, {display.clock(crack.happened_s)}"
+                f"{display.quantity(crack.body['place_ft'], 'ft')} from end A, "
+                f"{display.clock(crack.happened_s)}"
             ),
         ]
         for crack in record.of_kind("crack")
@@ -246,7 +249,8 @@ def _sign_off(record: SlabRecord, display: Display) -> Flowable:
         words += f" Note: “{entry.body['note']}”" if entry.body["note"] else ""
         if later := signed.reopened_by:
             words = (
-                f"Reopened by {counted(len(later), 'later entry', 'later entries')}, the first by {later[0].author}, "
+                f"Reopened by {counted(len(later), 'later entry', 'later entries')}, "
+                f"the first by {later[0].author}, "
                 f"{display.clock(later[0].entered_s)}. Do not cut the tails. This no longer stands: {words}"
             )
     lines = Table(

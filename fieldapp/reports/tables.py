@@ -73,7 +73,8 @@ class Tables:
     def breaks(self, reviews: Iterable[Review]) -> Table:
         """One row for each specimen."""
         yield self._headings(
-            "Slab|Time|Kind|Specimen|Strength:psi|Mean:psi|Curve:psi|Maturity:f_h|Equivalent age:h|Use|By|Entry"
+            "Slab|Time|Kind|Specimen|Strength:psi|Mean:psi|Curve:psi|Maturity:f_h|Equivalent age:h|"
+            "Use|By|Entry"
         )
         for review in reviews:
             for entry, judged in break_rows(review):

@@ -54,15 +54,14 @@ def add_photo(site, slab_id):
 
 
 def test_a_pull_is_printed_with_its_stored_advice_its_jack_and_the_head_hash(site, slab_id):
-    entry = pull(
-        site, slab_id, jack=add_jack(site, "bar"), gauge_psi=2900.7547546, elongation_in=1, seating_in=0.25
-    )
-    expected_in, text = entry.body["expected"]["pull_in"], words(site)
+    told = {"jack": add_jack(site, "bar"), "gauge_psi": 2900.7547546, "seating_in": 0.25}
+    first = pull(site, slab_id, elongation_in=5, **told)
+    entry = pull(site, slab_id, end="B", elongation_in=1, **told)
+    a_in, b_in = (each.body["expected"]["pull_in"] for each in (first, entry))
+    text, deviation = words(site), 100 * (5 + 1) / (a_in + b_in) - 100
     # 200 bar on a ram of 5 in² is 14.5 kips.
-    assert (
-        f"17.9 14.5 200 bar J1 {expected_in:.2f} 1.00 {100 / expected_in - 100:+.1f} 0.25 Short José Núñez"
-        in text
-    )
+    assert f"17.9 14.5 200 bar J1 {a_in:.2f} 5.00 – 0.25 First end José Núñez" in text
+    assert f"17.9 14.5 200 bar J1 {b_in:.2f} 1.00 {deviation:+.1f} 0.25 Short José Núñez" in text
     assert "Stressing record: Peña <b> & Cía" in text
     assert "J1 Jack in bar G1 2026-06-08" in text
     assert f"fieldapp verify --data DIR --head {entry.hash}" in text
@@ -166,8 +165,9 @@ def test_the_workbook_has_real_numbers_and_dates_and_text_stays_text(site, slab_
 
 def test_csv_guards_text_and_keeps_negative_numbers_and_flagged_readings(site, slab_id):
     use_si(site)
-    pull(site, slab_id, note=" =cmd()\nsecond, line", elongation_in=1)
-    (row,) = rows(site, "pulls")
+    pull(site, slab_id, elongation_in=5)
+    pull(site, slab_id, end="B", note=" =cmd()\nsecond, line", elongation_in=1)
+    _, row = rows(site, "pulls")
     assert row["Note"] == "' =cmd()\nsecond, line" and float(row["Deviation (%)"]) < 0
     site.store.readings.add([Reading("@probe", -127.0, at("23:00"), fault="-disconnected")])
     first, *others = rows(site, "readings")
