@@ -42,7 +42,7 @@ LEAST = {
     "tokens": "engineer",
 }
 EXCEPTIONS = {
-    "bundles.settlement": "engineer",
+    "bundles.settle": "engineer",
     "bundles.upload": "engineer",
     "people.change": "engineer",
     "people.own_pin": "crew",
