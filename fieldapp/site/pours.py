@@ -43,9 +43,10 @@ def save_slab(
             return stored.subject
         if not job.slab.name:
             raise InputError.at("name", "each slab needs a name; give it one")
-        if any(job.slab.name == other.name and other.id != slab_id for other in site.slabs()):
-            raise InputError.at("name", f"this site already has a slab {job.slab.name!r}; choose another")
         old = site.slab(slab_id) if slab_id else None
+        is_named_anew = old is None or old.name != job.slab.name
+        if is_named_anew and any(job.slab.name == other.name for other in site.slabs()):
+            raise InputError.at("name", f"this site already has a slab {job.slab.name!r}; choose another")
         if old and any(
             pull.strand > len(job.slab.offsets_in) or pull.end not in job.slab.ends
             for pull in old.history.pulls
