@@ -39,7 +39,7 @@ def slab_charts(advice: Advice, display: Display) -> dict[str, Chart]:
     temperatures = [
         series(
             probe.name,
-            np.r_[_temps_f(probe, past_s), np.full(ahead.sum(), np.nan)],
+            np.r_[temps_at(probe, past_s), np.full(ahead.sum(), np.nan)],
             "f",
             display,
             colour="muted" if probe.role == "air" else f"series-{index % 4 + 1}",
@@ -52,7 +52,7 @@ def slab_charts(advice: Advice, display: Display) -> dict[str, Chart]:
     unknown = (past_s > (state.cure.last_reading_s or 0)) & state.cure.is_stale
     lines_psi = [past.tensile_psi, *(np.where(unknown, np.nan, psi) for psi in _lines_psi(past)[1:])]
     if plan:
-        temperatures.append(_forecast(plan, times_s, display))
+        temperatures.append(forecast_series(plan, times_s, display))
         lines_psi = [np.r_[a, b[ahead]] for a, b in zip(lines_psi, _lines_psi(plan.stresses), strict=True)]
     return _both(shared, temperatures, lines_psi, display)
 
@@ -61,7 +61,7 @@ def plan_charts(plan: Plan, display: Display) -> dict[str, Chart]:
     """A night that is all forecast."""
     times_s = plan.stresses.times_s
     shared = time_axis(times_s, display) | {"marks": [], "windows": _windows(plan)}
-    return _both(shared, [_forecast(plan, times_s, display)], _lines_psi(plan.stresses), display)
+    return _both(shared, [forecast_series(plan, times_s, display)], _lines_psi(plan.stresses), display)
 
 
 def _both(
@@ -83,7 +83,7 @@ def _lines_psi(stresses: Stresses) -> list[Floats]:
     return [stresses.tensile_psi, stresses.expected_psi, stresses.upper_psi]
 
 
-def _forecast(plan: Plan, times_s: Floats, display: Display) -> dict[str, Any]:
+def forecast_series(plan: Plan, times_s: Floats, display: Display) -> dict[str, Any]:
     forecast = plan.forecast
     central, low, high = (
         series("Forecast", np.interp(times_s, forecast.times_s, temps_f, left=np.nan), "f", display)
@@ -143,7 +143,7 @@ def _times_s(state: Assessment) -> Floats:
     return np.asarray(times_s[times_s >= start_s], dtype=float)
 
 
-def _temps_f(probe: Probe, times_s: Floats) -> Floats:
+def temps_at(probe: Probe, times_s: Floats) -> Floats:
     if not probe.times_s.size:
         return np.full_like(times_s, np.nan)
     after = np.searchsorted(probe.times_s, times_s).clip(max=probe.times_s.size - 1)

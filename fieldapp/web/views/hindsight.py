@@ -121,7 +121,7 @@ def charts_of(
     temperatures = [
         charts.series(
             probe.name,
-            charts._temps_f(probe, times_s),
+            charts.temps_at(probe, times_s),
             "f",
             display,
             colour=f"series-{index % 3 + 2}",
@@ -144,7 +144,7 @@ def charts_of(
                 charts.series(f"{name} forecast", ahead, "psi", display, colour=colour, dash=[6, 5])
             )
     if plan:
-        temperatures.append(charts._forecast(plan, times_s, display))
+        temperatures.append(charts.forecast_series(plan, times_s, display))
     shared: dict[str, Any] = {"marks": [{"x": seen.at_s, "label": "Then"}], "windows": []}
     shared |= charts.time_axis(times_s, display)
     return {
