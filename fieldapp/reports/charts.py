@@ -101,9 +101,9 @@ class Chart(Flowable):
         self.canv.setDash([])
         self.canv.setLineWidth(0.6)
         if mark == "circle":
-            self.canv.circle(x, y, 2)
+            self.canv.circle(x, y, 1.6)
         else:
-            self.canv.lines([(x - 2, y - 2, x + 2, y + 2), (x - 2, y + 2, x + 2, y - 2)])
+            self.canv.line(x - 2.5, y, x + 2.5, y)
 
     def _line(self, xs: Floats, ys: Floats) -> None:
         # As PDF operators: reportlab's path object takes ten times as long over each point.

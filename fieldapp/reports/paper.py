@@ -242,7 +242,7 @@ def how_to_check(snapshot: Snapshot) -> list[Flowable]:
         return []
     rows = [[head.tablet, f"{head.seq:,}", head.hash] for head in snapshot.heads]
     return [
-        *heading("Checking this record", 50 + 28 * min(len(rows), 8)),
+        *heading("Checking this record", 30 + 28 * min(len(rows), 8)),
         table([("Tablet", 190), ("Entries", 60), ("Head hash", 470)], rows),
         text(
             "Making this report did not check the record. On any copy of it, now or years later, this shows "

@@ -32,6 +32,8 @@ def pull_tables(record: SlabRecord, pulls: list[PullRow], display: Display) -> l
             f"the one pull, before seating; its tolerance is {limits.elongation_percent:g}%, and at least "
             f"{display.quantity(limits.elongation_floor_in, 'in')}. "
             + "Deviation is for both ends together. " * (len(record.job.slab.ends) > 1)
+            + "A stage in brackets means that no pass was released. "
+            * any(not row.pass_name for row in pulls)
             + "Bold rows are flagged, shaded rows do not count, and * marks a note below."
         )
     )
@@ -70,7 +72,7 @@ def _cells(row: PullRow, keys: dict[str, str], unit: str, display: Display, has_
     )
     return [
         f"{row.number}{'*' * has_note}",
-        row.pass_name or NONE,
+        row.pass_name or f"({advice['stage']})",
         f"{body['strand']} {body['end']}",
         f"{display.moment(row.entry.happened_s):%b %d %H:%M}",
         display.number(advice["maturity"], unit),

@@ -10,7 +10,7 @@ from fieldapp.reports.charts import Chart, Series
 from fieldapp.reports.paper import WIDTH, side_by_side
 from fieldapp.reports.rows import PullRow
 from fieldapp.site.review import Review
-from fieldapp.units import UNITS, Display
+from fieldapp.units import Display
 
 POINTS, AFTER_LAST_EVENT_S = 240, 6 * HOUR_S
 
@@ -25,39 +25,32 @@ def slab_charts(review: Review, pulls: list[PullRow], display: Display) -> Flowa
     times_s = floats(np.linspace(batched_s, max(end_s, batched_s + 60), POINTS))
     stresses, unknown = state.stresses(times_s), np.where(times_s > read_to_s, np.nan, 0)
 
-    def series(label: str, us_values: Floats, unit: str, at_s: Floats = times_s, mark: str = "") -> Series:
-        scale = UNITS[unit]
-        values = us_values if display.system == "us" else (us_values - scale.us_zero) * scale.si_per_us
-        return Series(label, (at_s - batched_s) / HOUR_S, values, mark)
+    hours = (times_s - batched_s) / HOUR_S
 
-    counted = [row.entry for row in pulls if row.counts]
-    pulled_s = floats([entry.happened_s for entry in counted])
-    charts = {
-        f"Temperature, {display.label('f')}": [
-            series(probe.name, _temps_f(probe, times_s), "f") for probe in state.cure.probes
-        ],
-        f"Strength and tension, {display.label('psi')}": [
-            series("Splitting strength", stresses.tensile_psi + unknown, "psi"),
-            series("Expected tension", stresses.expected_psi + unknown, "psi"),
-            series("Upper bound", stresses.upper_psi + unknown, "psi"),
-        ],
-        f"Jack force, {display.label('kips')}": [
-            series(
-                "Allowed",
-                floats([e.body["advice"]["allowed_kips"] for e in counted]),
-                "kips",
-                pulled_s,
-                "cross",
-            ),
-            series("Applied", floats([e.body["force_kips"] for e in counted]), "kips", pulled_s, "circle"),
-        ],
-    }
-    hours = (times_s[-1] - batched_s) / HOUR_S
-    parts = [
-        Chart(title, "Hours after batching", each, WIDTH / 3 - 6, x_to=hours, y_from_zero=index > 0)
-        for index, (title, each) in enumerate(charts.items())
+    def series(label: str, us_values: Floats, unit: str, xs: Floats = hours, mark: str = "") -> Series:
+        return Series(label, xs, floats([display.value(each, unit) for each in us_values.tolist()]), mark)
+
+    temperatures = [series(probe.name, _temps_f(probe, times_s), "f") for probe in state.cure.probes]
+    strengths = [
+        series("Splitting strength", stresses.tensile_psi + unknown, "psi"),
+        series("Expected tension", stresses.expected_psi + unknown, "psi"),
+        series("Upper bound", stresses.upper_psi + unknown, "psi"),
     ]
-    return side_by_side(parts, WIDTH / 3)
+    numbers = floats([row.number for row in pulls if row.counts])
+    bodies = [row.entry.body for row in pulls if row.counts]
+    forces = [
+        series(
+            "Allowed", floats([each["advice"]["allowed_kips"] for each in bodies]), "kips", numbers, "bar"
+        ),
+        series("Applied", floats([each["force_kips"] for each in bodies]), "kips", numbers, "circle"),
+    ]
+    width, age = WIDTH / 3 - 6, "Hours after batching"
+    charts = [
+        Chart(f"Temperature, {display.label('f')}", age, temperatures, width, y_from_zero=False),
+        Chart(f"Strength and tension, {display.label('psi')}", age, strengths, width),
+        Chart(f"Jack force, {display.label('kips')}", "Pull no.", forces, width, x_to=5),
+    ]
+    return side_by_side(charts, WIDTH / 3)
 
 
 def _temps_f(probe: Probe, times_s: Floats) -> Floats:
