@@ -7,12 +7,13 @@ from functools import cached_property
 
 from fieldapp.engineering.assessment import assess
 from fieldapp.site.channels import is_simulated_slab
+from fieldapp.site.conflicts import conflicts
 from fieldapp.site.entries import Settings
 from fieldapp.site.errors import NotFoundError
 from fieldapp.site.exceptions import departures
 from fieldapp.site.probes import evidence_for
 from fieldapp.site.records import SlabRecord, standing, within
-from fieldapp.site.review import Review, sign_off_of
+from fieldapp.site.review import Review, rulings_of, sign_off_of
 from fieldapp.site.series_cache import SeriesCache
 from fieldapp.site.site import Site
 from fieldapp.store import Entry
@@ -37,6 +38,7 @@ class Snapshot:
         self.settings = Settings(**settings[-1].body) if settings else Settings()
         self.display = Display(self.settings.units, self.settings.time_zone)
         self.slabs = self._slabs(slab_ids)
+        self._conflicts = {record.id: conflicts(site, record.id) for record in self.slabs}
 
     def of_kind(self, kind: str) -> list[Entry]:
         return [entry for entry in self.entries if entry.kind == kind]
@@ -48,8 +50,9 @@ class Snapshot:
         """As of the last entry, not of today."""
         evidence = evidence_for(SeriesCache(self.store), record, self.at_s, self.batches, self._clock_jumps)
         state = assess(record.job, evidence.probes(), record.history, self.at_s)
-        rulings = {entry.body["exception"]: entry for entry in record.of_kind("ruling")}
-        return Review(record, state, [(each, rulings.get(each.key)) for each in departures(record, state)])
+        rulings = rulings_of(record)
+        exceptions = [(each, rulings.get(each.key)) for each in departures(record, state)]
+        return Review(record, state, exceptions, self._conflicts[record.id])
 
     @cached_property
     def roles(self) -> dict[str, str]:

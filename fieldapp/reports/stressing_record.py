@@ -59,7 +59,9 @@ def _summary(snapshot: Snapshot, reviews: list[Review]) -> list[Flowable]:
                 *map(str, (len(strands), len(record.pulls))),
                 display.number(min(strand.reached_kips for strand in strands), "kips"),
                 *map(str, (len(review.exceptions), len(review.open))),
-                sign_off_words(record) + (f" by {signed.entry.author}" if signed and signed.stands else ""),
+                sign_off_words(record)
+                + (f" by {signed.entry.author}" if signed and signed.stands else "")
+                + _conflict_words(review),
             ]
         )
     columns = [
@@ -78,6 +80,11 @@ def _summary(snapshot: Snapshot, reviews: list[Review]) -> list[Flowable]:
         ),
         table(columns, rows, numbers=range(3, 8), bold=[at for at, each in enumerate(reviews) if each.open]),
     ]
+
+
+def _conflict_words(review: Review) -> str:
+    count = len(review.conflicts)
+    return f"; {counted(count, 'conflict')} between tablets not settled" if count else ""
 
 
 def _slab(snapshot: Snapshot, review: Review) -> list[Flowable]:
@@ -120,7 +127,11 @@ def _facts(snapshot: Snapshot, review: Review) -> list[tuple[str, str]]:
         ("Strands", f"{len(slab.offsets_in)} of {slab.strand} in, stressed {STRESSED[slab.stressing]}"),
         ("Design jack force", show(design_force_kips(job), "kips")),
         ("Anchors", f"Plate {show(slab.plate_area_in2, 'in2')}, set {show(slab.anchor_set_in, 'in')}"),
-        ("Status", f"{sign_off_words(record)}; {counted(len(review.open), 'exception')} not accepted"),
+        (
+            "Status",
+            f"{sign_off_words(record)}; {counted(len(review.open), 'exception')} not accepted"
+            + _conflict_words(review),
+        ),
         ("Mix", f"{job.mix.name}. {curve_words(job.mix)}"),
         ("Maturity", maturity_words(job.mix, snapshot.display)),
         ("Reel", (slab.reel or "Not recorded") + (f", heat {then[-1].body['heat']}" if then else "")),

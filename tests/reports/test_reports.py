@@ -130,7 +130,7 @@ def test_office_copies_give_the_same_bytes_in_either_order_of_import(site, slab_
     add_photo(site, slab_id)
     other = Site(tmp_path / "other", site.clock)
     with other.store:
-        pull(other, add_slab(other, name="Other"))
+        pull(other, add_slab(other, name=site.slab(slab_id).name))
     for name in ("site", "other"):
         printed("export", "--data", tmp_path / name, "--out", tmp_path / f"{name}.zip")
     for office, names in {"copy": ["site"], "ab": ["site", "other"], "ba": ["other", "site"]}.items():
@@ -143,6 +143,7 @@ def test_office_copies_give_the_same_bytes_in_either_order_of_import(site, slab_
 
     for kind in (["pdf"], ["xlsx"], ["csv"], ["csv", "--readings"]):
         assert report("site", *kind) == report("copy", *kind) != report("ab", *kind) == report("ba", *kind)
+    assert "1 conflict between tablets not settled" in pages(report("ab", "pdf"))[0]  # the shared name
 
 
 def test_the_workbook_has_real_numbers_and_dates_and_text_stays_text(site, slab_id):
