@@ -1,7 +1,12 @@
 """Simulated sites for the benchmarks: slabs with 4 probes each, read once a minute for 72 h."""
 
+import json
+import sqlite3
+import time
+from contextlib import closing
 from dataclasses import replace
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +16,13 @@ from fieldapp.demo.concrete import Sky, slab_temperatures_c
 from fieldapp.engineering.job import Job, Pour
 from fieldapp.engineering.strands import expected_elongations
 from fieldapp.site import pours
+from fieldapp.site.board import current_board
 from fieldapp.site.entries import BreakResult, PullReport
 from fieldapp.site.mixes import save_mix
+from fieldapp.site.people import Account, save_person
 from fieldapp.site.pulls import log_pull
 from fieldapp.site.reels import save_reel
-from fieldapp.site.site import Site
+from fieldapp.site.site import Site, new_id
 from firmware_bridge.reading import Reading
 
 HOURS, PROBES, STRANDS = 72, 4, 25
@@ -89,3 +96,49 @@ def finished_site(folder: Path, slabs: int = 60) -> None:
         jack_id = set_up(site)
         for number in range(1, slabs + 1):
             add_slab(site, number, first_s + 86400 * (number // 6) + 600 * (number % 6), jack_id, (9, 48))
+
+
+def live_site(folder: Path, slabs: int) -> None:
+    """Slabs batched 72 h ago, each with its early pass made."""
+    batched_s = time.time() - HOURS * 3600
+    site = Site(folder, lambda: batched_s)
+    with site.store:
+        jack_id = site.jacks()[0].id if site.jacks() else set_up(site)
+        save_person(site, "Engineer", Account(name="Engineer", role="engineer"), None)
+        for number in range(1, slabs + 1):
+            add_slab(site, number, batched_s - number, jack_id, (9,))
+
+
+def add_history(folder: Path, slabs: int) -> None:
+    """Finished slabs from a month ago. One is stressed in earnest; the rest are copies of it, for speed."""
+    batched_s = time.time() - 30 * 86400
+    site = Site(folder, lambda: batched_s)
+    with site.store as store:
+        first_id = add_slab(site, 0, batched_s, set_up(site), (9, 48))
+        first = site.slab(first_id)
+        pours.save_slab(
+            site, "Inspector", replace(first.job, slab=replace(first.job.slab, name="Old 0")), first_id
+        )
+        with store.transaction():
+            for number in range(1, slabs):
+                slab_id = new_id()
+                for entry in first.entries:
+                    text = json.dumps(entry.body).replace("logger-0:", f"old-{number}:")
+                    body = json.loads(text.replace("Slab 0", f"Old {number}"))
+                    times = {"happened_s": entry.happened_s, "entered_s": entry.entered_s}
+                    store.log.append(entry.kind, slab_id, entry.author, body, **times)
+    with closing(sqlite3.connect(folder / "fieldapp.db")) as db, db:
+        for number, probe in product(range(1, slabs), range(PROBES)):
+            sql = "INSERT INTO channels (tablet, name) SELECT tablet, ? FROM channels WHERE id = 1"
+            channel = db.execute(sql, [f"old-{number}:{probe}"]).lastrowid
+            for table in ("readings", "channel_summaries"):
+                columns = ", ".join(
+                    row[1] for row in db.execute(f"PRAGMA table_info({table})").fetchall()[1:]
+                )
+                db.execute(
+                    f"INSERT INTO {table} SELECT ?, {columns} FROM {table} WHERE channel = ?",
+                    [channel, probe + 1],
+                )
+    site = Site(folder)
+    with site.store:
+        assert len(current_board(site).finished) == slabs  # as the app would have found, day by day

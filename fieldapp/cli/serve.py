@@ -1,11 +1,13 @@
 """`fieldapp serve`: the app."""
 
+import threading
 from pathlib import Path
 
 import click
 
 from fieldapp.cli.options import data_option, port_option
 from fieldapp.cli.serving import listening, serve_until_stopped, taking_in
+from fieldapp.site.board import current_board
 from fieldapp.site.intake import Intake
 from fieldapp.site.site import Site
 from fieldapp.site.uploads import clear_old_uploads
@@ -51,4 +53,6 @@ def command(
                         click.echo(
                             f"Phones on this network open http://{address}:{listener.getsockname()[1]}/"
                         )
-                serve_until_stopped(create_app(site, intake=intake, lan=lan), listener)
+                app = create_app(site, intake=intake, lan=lan)
+                threading.Thread(target=current_board, args=(site,), name="First board", daemon=True).start()
+                serve_until_stopped(app, listener)

@@ -3,6 +3,7 @@
 import logging
 import signal
 import socket
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -44,6 +45,8 @@ def serve_until_stopped(app: Flask, listener: socket.socket) -> None:
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
     # It warns whenever a request waits for a thread, which a page's first load always causes.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    # Each SQLite call gives up the interpreter, and by default would wait 5 ms to get it back.
+    sys.setswitchinterval(0.001)
     server = create_server(app, sockets=[listener], threads=THREADS, ident="fieldapp")
     signal.signal(signal.SIGTERM, _interrupt)
     click.echo(f"Open http://127.0.0.1:{listener.getsockname()[1]}/ in a browser. Ctrl+C stops it.")

@@ -75,6 +75,10 @@ class Assessment:
         final_psi = float(self.strength.final_psi(maturity))
         return final_psi if self.allowed.stage == "final" else float(self.strength.compressive_psi(maturity))
 
+    def without_past_readings(self) -> "Assessment":
+        """For keeping. It still says where the slab stands, but no longer how it got there."""
+        return replace(self, cure=self.cure.last_only())
+
     def modulus_psi(self, maturity: Values) -> Floats:
         """The expected modulus, which the upper bound's must bound."""
         modulus_psi = expected_modulus_psi(

@@ -1,6 +1,7 @@
 """One queue for the whole site: which crew makes which pass, and which cannot be made in time."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -38,13 +39,15 @@ class Queue:
 def crew_queue(passes: Mapping[str, Sequence[Pass]], crews: int, now_s: float) -> Queue:
     """`passes` are each slab's, in order. `now_s` is the mark at which the plans were made."""
     turns = _best(passes, crews, now_s)
-    needed, best = crews, turns
+    needed = crews
     if _cost(turns)[0]:
         # Some passes are late whoever comes, such as one that waits for its slab's previous pass.
         fewest_late = _cost(_best(passes, len(passes), now_s))[0]
-        while _cost(best)[0] > fewest_late and needed < len(passes):
-            needed += 1
-            best = _best(passes, needed, now_s)
+        needed += bisect_left(
+            range(crews, len(passes)),
+            True,
+            key=lambda count: _cost(_best(passes, count, now_s))[0] <= fewest_late,
+        )
     return Queue(tuple(sorted(turns, key=lambda turn: (turn.start_s, turn.crew))), needed)
 
 

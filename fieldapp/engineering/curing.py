@@ -100,6 +100,25 @@ class Cure:
     def gaps(self) -> list[Gap]:
         return [gap for p in self.reading(*IN_THE_SLAB, "cylinder") for gap in _gaps(p, self.job.pour)]
 
+    def last_only(self) -> "Cure":
+        def last(probe: Probe) -> Probe:
+            return replace(probe, times_s=probe.times_s[-1:].copy(), temps_f=probe.temps_f[-1:].copy())
+
+        tracks = tuple(
+            Track(
+                last(t.probe),
+                t.times_s[-1:].copy(),
+                t.temps_f[-1:].copy(),
+                t.maturity[-1:].copy(),
+                t.set_s,
+                t.peaks_f[-1:].copy(),
+            )
+            for t in self.tracks
+        )
+        return replace(
+            self, raw=tuple(map(last, self.raw)), probes=tuple(map(last, self.probes)), tracks=tracks
+        )
+
     def maturity_by(self, rate: Rate) -> float:
         if rate == rate_of(self.job.mix):
             return self.maturity

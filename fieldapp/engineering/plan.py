@@ -1,6 +1,6 @@
 """The passes that a slab needs tonight, and how its night looks with them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Literal
 
@@ -71,6 +71,8 @@ def plan_night(state: Assessment, progress: Progress, forecast: Forecast) -> Pla
     mid_psi, mean_psi = (np.interp(forces_kips, planner.levels_kips, each) for each in planner.prestress_psi)
     loads = central.share_of_strength(central.tension_psi(mid_psi, mean_psi, upper=False))
     outlook: Outlook = "crack expected" if loads.max() > 1 else "protected" if protected else "marginal"
+    kept = state.without_past_readings()
+    central, cold = replace(central, state=kept), replace(cold, state=kept)
     return Plan(forecast, passes, outlook, central, cold, mid_psi, mean_psi, loads)
 
 

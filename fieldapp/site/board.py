@@ -9,95 +9,133 @@ from weakref import WeakKeyDictionary
 
 from fieldapp.engineering.advice import Advice
 from fieldapp.engineering.arrays import HOUR_S
-from fieldapp.engineering.assessment import assess
 from fieldapp.engineering.crews import Queue, crew_queue
-from fieldapp.engineering.instruction import instruction_for
 from fieldapp.engineering.plan import MARK_S
-from fieldapp.engineering.progress import progress_of
 from fieldapp.site.clock import APP_AUTHOR
 from fieldapp.site.passes import ReleasedPass, released_pass
 from fieldapp.site.records import SlabRecord
+from fieldapp.site.shelf import Shelf
 from fieldapp.site.site import Site
 from fieldapp.store import StoreError
 
 QUIET_AFTER_S = 7 * 24 * HOUR_S
 SHARED_FOR_S = 2.0
+# With no new reading or entry, a slab's advice changes only as its probes fall silent.
+ADVICE_KEPT_FOR_S = 20.0
 
 
 @dataclass(frozen=True, eq=False)
 class Board:
+    """Its advice holds only the last of each slab's readings, so that sixty slabs fit in memory."""
+
     at_s: float
     slabs: list[tuple[SlabRecord, Advice]]
     queue: Queue  # its turns name slabs by id
-    finished: list[SlabRecord]  # newest first
+    finished: list[str]  # ids, the last changed first
     quiet: list[tuple[SlabRecord, float]]  # unfinished, with when each was last heard of
     released: Mapping[str, ReleasedPass] = field(default_factory=dict)  # only from `current_board`
 
 
-_finished: WeakKeyDictionary[SlabRecord, bool] = WeakKeyDictionary()
-_shared: WeakKeyDictionary[Site, tuple[tuple[int, int], Board]] = WeakKeyDictionary()
-_computing = threading.Lock()
+class _Keeper:
+    """One site's last board, and what lets the next be made with the least work."""
+
+    def __init__(self, site: Site) -> None:
+        self.lock = threading.Lock()
+        self.shelf = Shelf(site)
+        self.board: Board | None = None
+        self.basis = (0, 0)
+        self.queued: tuple[object, Queue | None] = (None, None)
+
+
+_keepers: WeakKeyDictionary[Site, _Keeper] = WeakKeyDictionary()
 
 
 def current_board(site: Site) -> Board:
     """One board for all who poll. It logs any withdrawal that is due, so call it outside a transaction."""
-    with _computing:
-        basis, board = _shared.get(site, (None, None))
-        if board is None or basis != _basis(site) or not 0 <= site.now_s() - board.at_s < SHARED_FOR_S:
-            released = _released(site)
-            basis, board = _basis(site), replace(board_of(site), released=released)
-            _shared[site] = basis, board
+    keeper = _keeper_of(site)
+    # Every slab is planned afresh at each mark. Only the one who asked first waits for that.
+    if keeper.lock.locked() and (board := _last(site, keeper, 3 * SHARED_FOR_S)):
+        return board
+    with keeper.lock:
+        board = _last(site, keeper, SHARED_FOR_S)
+        if board is None or keeper.basis != _basis(site):
+            board, released = _renewed(site, keeper), {}
+            for record, advice in (slab for slab in board.slabs if slab[0].history.orders):
+                with suppress(StoreError):  # on a full disk the pass is withdrawn all the same
+                    if found := released_pass(site, record.id, advice):
+                        released[record.id] = found
+            if site.store.log.last_position() != keeper.basis[0]:
+                board = _renewed(site, keeper)
+            keeper.board = board = replace(board, released=released)
         return board
 
 
+def is_starting(site: Site) -> bool:
+    """Another thread is making the first board, which reads every live slab's readings."""
+    keeper = _keeper_of(site)
+    return keeper.board is None and keeper.lock.locked()
+
+
 def board_of(site: Site, at_s: float | None = None) -> Board:
-    """It writes nothing. Finished slabs, and those quiet for a week, get no forecast."""
-    at_s = site.now_s() if at_s is None else at_s
-    last_read_s = {(each.tablet, each.name): each.last_s or 0 for each in site.store.readings.channels()}
-    slabs, finished, quiet = [], [], []
-    for record in site.slabs():
-        if _is_finished(record, at_s):
-            finished.append(record)
-        elif at_s - (heard_s := _last_heard_s(record, last_read_s)) > QUIET_AFTER_S:
-            quiet.append((record, heard_s))
-        else:
-            slabs.append((record, site.advice(record.id, at_s)))
-    slabs.sort(key=lambda slab: _urgency(slab[1]))
-    passes = {record.id: advice.passes for record, advice in slabs}
-    queue = crew_queue(passes, site.settings.crews, at_s // MARK_S * MARK_S)
-    return Board(at_s, slabs, queue, finished[::-1], quiet[::-1])
+    """Worked out afresh. Finished slabs, and those quiet for a week, get no forecast."""
+    return _board(site, _Keeper(site), site.now_s() if at_s is None else at_s, {})
+
+
+def _keeper_of(site: Site) -> _Keeper:
+    return _keepers.get(site) or _keepers.setdefault(site, _Keeper(site))
 
 
 def _basis(site: Site) -> tuple[int, int]:
     return site.store.log.last_position(), site.store.readings.last_batch()
 
 
-def _released(site: Site) -> dict[str, ReleasedPass]:
-    found = {}
-    for record in site.slabs():
-        if not _is_finished(record, site.now_s()) and record.history.orders:
-            with suppress(StoreError):  # on a full disk the pass is withdrawn all the same
-                if released := released_pass(site, record.id):
-                    found[record.id] = released
-    return found
+def _last(site: Site, keeper: _Keeper, within_s: float) -> Board | None:
+    board = keeper.board
+    is_recent = board and 0 <= site.now_s() - board.at_s < within_s
+    return board if is_recent and keeper.basis[0] == site.store.log.last_position() else None
 
 
-def _is_finished(record: SlabRecord, at_s: float) -> bool:
-    """The log alone settles it, and a new entry makes a new record."""
-    knows_all = all(entry.happened_s <= at_s for entry in record.entries)
-    if knows_all and record in _finished:
-        return _finished[record]
-    state = assess(record.job, [], record.history, at_s)
-    is_finished = instruction_for(state, progress_of(state), None).action == "done"
-    if knows_all:
-        _finished[record] = is_finished
-    return is_finished
+def _renewed(site: Site, keeper: _Keeper) -> Board:
+    basis, at_s, kept = _basis(site), site.now_s(), {}
+    heard = site.store.readings.heard_after(keeper.basis[1]) if keeper.board else set()
+    for record, advice in keeper.board.slabs if keeper.board else ():
+        made_s = advice.state.at_s
+        is_recent = 0 <= at_s - made_s < ADVICE_KEPT_FOR_S and made_s // MARK_S == at_s // MARK_S
+        if is_recent and not any(each.channel in heard for _, each in record.assignments):
+            kept[record] = advice
+    board = _board(site, keeper, at_s, kept)
+    keeper.basis = basis
+    return board
 
 
-def _last_heard_s(record: SlabRecord, last_read_s: Mapping[tuple[str, str], float]) -> float:
+def _board(site: Site, keeper: _Keeper, at_s: float, kept: Mapping[SlabRecord, Advice]) -> Board:
+    slabs, quiet = [], []
+    finished, unfinished = keeper.shelf.sort(site, at_s)
+    for record in map(site.slab, unfinished):
+        if at_s - (heard_s := _last_heard_s(site, record, at_s)) > QUIET_AFTER_S:
+            quiet.append((record, heard_s))
+        elif record in kept:
+            slabs.append((record, kept[record]))
+        else:
+            advice = site.advice(record.id, at_s)
+            slabs.append((record, replace(advice, state=advice.state.without_past_readings())))
+    slabs.sort(key=lambda slab: _urgency(slab[1]))
+    asked = (
+        {record.id: advice.passes for record, advice in slabs},
+        site.settings.crews,
+        at_s // MARK_S * MARK_S,
+    )
+    queue = keeper.queued[1] if keeper.queued[0] == asked else None
+    keeper.queued = asked, (queue := queue or crew_queue(*asked))
+    return Board(at_s, slabs, queue, finished, quiet[::-1])
+
+
+def _last_heard_s(site: Site, record: SlabRecord, at_s: float) -> float:
     """An air probe goes on to serve other slabs, so it does not count."""
+    if at_s - record.job.pour.batched_s <= QUIET_AFTER_S:
+        return at_s
     read_s = (
-        min(last_read_s.get((each.tablet, each.channel), 0), each.until_s or math.inf)
+        min(site.store.readings.last_good_s(each.channel, each.tablet) or 0, each.until_s or math.inf)
         for _, each in record.assignments
         if each.role != "air"
     )

@@ -40,7 +40,7 @@ def own_channels(site: Site) -> dict[str, ChannelInfo]:
 def placements(site: Site) -> dict[str, list[Placement]]:
     """By channel, ended ones too."""
     found = defaultdict(list)
-    for record in site.slabs():
+    for record in site.outlines():
         for entry, assignment in record.assignments:
             if assignment.tablet == site.store.tablet_id:
                 found[assignment.channel].append(Placement(record, entry, assignment))

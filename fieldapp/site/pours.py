@@ -45,7 +45,7 @@ def save_slab(
             raise InputError.at("name", "each slab needs a name; give it one")
         old = site.slab(slab_id) if slab_id else None
         is_named_anew = old is None or old.name != job.slab.name
-        if is_named_anew and any(job.slab.name == other.name for other in site.slabs()):
+        if is_named_anew and any(job.slab.name == other.name for other in site.outlines()):
             raise InputError.at("name", f"this site already has a slab {job.slab.name!r}; choose another")
         if old and any(
             pull.strand > len(job.slab.offsets_in) or pull.end not in job.slab.ends
@@ -81,7 +81,7 @@ def assign_channel(
             raise InputError.at(
                 "probe", "this slab has a probe of that name in another place; choose another name"
             )
-        for other in site.slabs():
+        for other in site.outlines():
             for entry, old in other.assignments:
                 overlaps = (old.channel, old.tablet) == (channel, new.tablet) and (
                     old.until_s or 1e18

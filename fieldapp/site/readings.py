@@ -64,7 +64,7 @@ def _flood(site: Site, channels: set[str]) -> set[str]:
     site.store.set_meta("new_channels", f"{since_s} {count + min(len(new), room)}")
     if len(new) <= room:
         return set()
-    awaited = {assignment.channel for record in site.slabs() for _, assignment in record.assignments}
+    awaited = {assignment.channel for record in site.outlines() for _, assignment in record.assignments}
     return set(sorted(new - awaited)[room:])
 
 

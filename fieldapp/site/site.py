@@ -3,6 +3,7 @@
 import os
 import time
 import uuid
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -22,6 +23,7 @@ from fieldapp.units import Display
 
 # Two devices' clocks may differ by this much without anyone being wrong.
 CLOCK_SLACK_S = 120.0
+OUTLINE_KINDS = ("slab", "assignment", "exclusion", "withdrawal", "settlement")
 
 
 def new_id() -> str:
@@ -40,6 +42,7 @@ class Site:
         self.steady_clock: Callable[[], float] | None = uptime_s if clock is time.time else None
         self.boot_id = boot_id()
         self._slabs: dict[str, tuple[SlabRecord, int]] = {}  # each with its highest position
+        self._outlines: tuple[dict[str, SlabRecord], int] = ({}, 0)
         self._series = SeriesCache(self.store)
         self._nights: dict[str, tuple[object, Night | None]] = {}
 
@@ -69,10 +72,31 @@ class Site:
         return [JackRecord(key, entry, Jack(**frozen(entry.body))) for key, entry in latest.items()]
 
     def slab_ids(self) -> list[str]:
-        return list(dict.fromkeys(entry.subject for entry in self.store.log.entries(kinds=["slab"])))
+        return self.store.log.subjects("slab")
 
     def slabs(self) -> list[SlabRecord]:
         return [self.slab(slab_id) for slab_id in self.slab_ids()]
+
+    def outlines(self) -> list[SlabRecord]:
+        """Every slab with its set-up and probes alone: a season's pulls are too many to read for a name."""
+        outlines, position = self._outlines
+        newer = self.store.log.entries(kinds=OUTLINE_KINDS, after=position)
+        if newer:
+            by_slab = defaultdict(list)
+            for entry in newer:
+                by_slab[entry.subject].append(entry)
+            outlines = outlines | {
+                key: SlabRecord(
+                    key,
+                    tuple(
+                        self.store.log.in_order([*(outlines[key].entries if key in outlines else ()), *added])
+                    ),
+                )
+                for key, added in by_slab.items()
+            }
+            if not self.store.in_transaction:
+                self._outlines = outlines, max(entry.position for entry in newer)
+        return [outlines[slab_id] for slab_id in self.slab_ids() if slab_id in outlines]
 
     def slab(self, slab_id: str) -> SlabRecord:
         known, position = self._slabs.get(slab_id, (None, 0))

@@ -128,6 +128,22 @@ class Log:
         sql = "SELECT subject FROM log GROUP BY subject HAVING min(tablet) < max(tablet) ORDER BY subject"
         return [subject for (subject,) in self._connections.fetch(sql)]
 
+    def last_positions(self, after: int = 0) -> dict[str, int]:
+        """Of each subject that has an entry past that position."""
+        # From the start, the subjects' index is quicker; for the last few entries, their positions are.
+        subject = "+subject" if after else "subject"
+        sql = f"SELECT subject, max(position) FROM log WHERE position > ? GROUP BY {subject}"
+        return dict(self._connections.fetch(sql, [after]))
+
+    def subjects(self, kind: str) -> list[str]:
+        """Those with an entry of that kind, in the order of their first."""
+        rows = self._connections.fetch(
+            "SELECT subject, tablet FROM log WHERE kind = ? ORDER BY position", [kind]
+        )
+        if len({tablet for _, tablet in rows}) > 1:
+            return list(dict.fromkeys(entry.subject for entry in self.entries(kinds=[kind])))
+        return list(dict.fromkeys(subject for subject, _ in rows))
+
     def last_position(self) -> int:
         return int(self._connections.fetch("SELECT coalesce(max(position), 0) FROM log")[0][0])
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from fieldapp.store.connections import Connections
 from fieldapp.store.times import optional_s, to_ms
 
 _NO_LIMIT = 2**63 - 1
+_SUMMARY_OF = "FROM channels JOIN channel_summaries ON channel = id WHERE tablet = ? AND name = ?"
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,9 +78,18 @@ class Readings:
 
     def last_batch_of(self, name: str, tablet: str) -> int:
         """The last batch that gave this channel anything."""
-        sql = "SELECT last_batch FROM channels JOIN channel_summaries ON channel = id WHERE tablet = ? AND name = ?"
-        rows = self._connections.fetch(sql, [tablet, intake.storable(name)])
+        rows = self._connections.fetch(f"SELECT last_batch {_SUMMARY_OF}", [tablet, intake.storable(name)])
         return int(rows[0][0] or 0) if rows else 0
+
+    def last_good_s(self, name: str, tablet: str) -> float | None:
+        rows = self._connections.fetch(f"SELECT last_ms {_SUMMARY_OF}", [tablet, intake.storable(name)])
+        return optional_s(rows[0][0]) if rows else None
+
+    def heard_after(self, batch: int) -> set[str]:
+        """This tablet's channels that a later batch gave anything."""
+        tables = "channel_summaries CROSS JOIN channels ON channel = id"
+        sql = f"SELECT name FROM {tables} WHERE last_batch > ? AND tablet = ?"
+        return {name for (name,) in self._connections.fetch(sql, [batch, self._tablet_id])}
 
     def unknown(self, names: set[str]) -> set[str]:
         """Those that this tablet has no channel for."""
@@ -108,7 +119,9 @@ class Readings:
         """The unflagged readings in time order, both ends included. A conflict repeats its time."""
         where = self._where(name, tablet, start_s, end_s, after_batch, through_batch)
         rows = self._select("time_ms, temp_c, arrived_ms, batch, {rank}", "fault IS NULL", where)
-        times_ms, temps_c, arrived_ms, batches, _ = np.array(rows, dtype=np.float64).reshape(-1, 5).T
+        times_ms, temps_c, arrived_ms, batches, _ = (
+            np.fromiter(chain.from_iterable(rows), np.float64, 5 * len(rows)).reshape(-1, 5).T
+        )
         return Series(times_ms / 1000, temps_c.copy(), arrived_ms / 1000, batches.astype(np.uint32))
 
     def rows(
@@ -120,10 +133,13 @@ class Readings:
         end_s: float | None = None,
         after_batch: int = 0,
         through_batch: int | None = None,
+        only_flagged: bool = False,
     ) -> list[StoredReading]:
         """As `series`, with the flagged readings too."""
         where = self._where(name, tablet, start_s, end_s, after_batch, through_batch)
-        rows = self._select(intake.COLUMNS + ", batch, {rank}", "TRUE", where)
+        rows = self._select(
+            intake.COLUMNS + ", batch, {rank}", "fault NOT NULL" if only_flagged else "TRUE", where
+        )
         return [
             StoredReading(
                 time_ms / 1000, temp_c, fault, optional_s(device_ms), came_ms / 1000, batch, rank > 0

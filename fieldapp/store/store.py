@@ -40,6 +40,11 @@ class Store:
         rows = self._connections.fetch("SELECT value FROM meta WHERE key = ?", [key])
         return rows[0][0] if rows else None
 
+    def metas(self, prefix: str) -> dict[str, str]:
+        return dict(
+            self._connections.fetch("SELECT * FROM meta WHERE substr(key, 1, ?) = ?", [len(prefix), prefix])
+        )
+
     def set_meta(self, key: str, value: str) -> None:
         if key == "tablet_id":
             raise ValueError("The tablet id names a chain and cannot be changed.")

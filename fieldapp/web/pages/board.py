@@ -7,7 +7,7 @@ from typing import Any
 from flask import Blueprint, current_app, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from fieldapp.site.board import current_board
+from fieldapp.site.board import current_board, is_starting
 from fieldapp.site.entries import Settings
 from fieldapp.site.pours import save_settings
 from fieldapp.web.access import allow, current_author, may_open
@@ -16,12 +16,15 @@ from fieldapp.web.forms import Form
 from fieldapp.web.views.board import countdown, pass_progress, remedy, timeline, warnings
 
 blueprint = Blueprint("board", __name__)
+FINISHED_SHOWN = 12
 MOST_CREWS: int = Settings.__dataclass_fields__["crews"].metadata["le"]
 
 
 @blueprint.get("/")
 @allow("inspector")
 def index() -> str:
+    if is_starting(current_site()):
+        return render_template("board/starting.html")
     return render_template("board/index.html", crews_form=_crews_form(), **_facts())
 
 
@@ -63,6 +66,7 @@ def _facts() -> dict[str, Any]:
     board, crews = current_board(site), site.settings.crews
     return {
         "board": board,
+        "finished": [site.slab(slab_id) for slab_id in board.finished[:FINISHED_SHOWN]],
         "crews": crews,
         "names": {record.id: record.name for record, _ in board.slabs},
         "countdown": countdown,

@@ -96,7 +96,7 @@ def _row() -> Row:
 
 def _page(row: Row, refused: dict[str, Form[Any]] | None = None, assign_form: Form[Any] | None = None) -> str:
     site = current_site()
-    slabs = sorted(site.slabs(), key=lambda each: -each.job.pour.batched_s)
+    slabs = sorted(site.outlines(), key=lambda each: -each.job.pour.batched_s)
     record = site.slab(request.args["slab"]) if "slab" in request.args else None
     if record is None and len(slabs) == 1 and not row.placements:
         record = slabs[0]

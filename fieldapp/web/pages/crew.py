@@ -7,7 +7,7 @@ from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import generate_csrf
 
-from fieldapp.site.board import board_of
+from fieldapp.site.board import current_board
 from fieldapp.site.errors import InputError
 from fieldapp.site.passes import USABLE_OFFLINE_S
 from fieldapp.site.review import tails_may_be_cut
@@ -92,7 +92,7 @@ def card(slab_id: str) -> str:
 
 def _passes() -> dict[str, Any]:
     site = current_site()
-    board = board_of(site)
+    board = current_board(site)
     turns = {turn.slab: turn for turn in reversed(board.queue.turns)}  # each slab's first
     places = {slab_id: board.queue.turns.index(turn) for slab_id, turn in turns.items()}
     released, coming, others = [], [], []
@@ -107,7 +107,7 @@ def _passes() -> dict[str, Any]:
         else:
             others.append((record, work))
     # By their last entry, so that an old slab comes to the top when it is signed off or reopened.
-    resting = [*board.finished, *(record for record, _ in board.quiet)]
+    resting = [*map(site.slab, board.finished[:MOST_TAILS]), *(record for record, _ in board.quiet)]
     resting += [record for record, _ in board.slabs if tails_may_be_cut(record)]
     resting.sort(key=lambda record: -record.entries[-1].position)
     tails = [(record, tails_may_be_cut(record)) for record in resting[:MOST_TAILS]]

@@ -19,7 +19,7 @@ blueprint = Blueprint("plan", __name__, url_prefix="/plan")
 @allow("inspector")
 def index() -> tuple[str, int]:
     site, display = current_site(), current_display()
-    jobs = {record.id: record.job for record in site.slabs()} or {"": EXAMPLE}
+    jobs = {record.id: record.job for record in site.outlines()} or {"": EXAMPLE}
     slab_id = request.args.get("slab") or list(jobs)[-1]
     base = site.slab(slab_id).job if slab_id else EXAMPLE
     mixes: dict[str, Mix] = {}

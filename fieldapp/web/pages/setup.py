@@ -34,7 +34,7 @@ SYSTEMS = {"us": "US: ft, kips, °F", "si": "SI: m, kN, °C"}
 @allow("inspector")
 def index() -> str:
     site, display = current_site(), current_display()
-    limits, slabs = site_limits(site), site.slabs()
+    limits, slabs = site_limits(site), site.outlines()
     return render_template(
         "setup/index.html",
         settings=site.settings,

@@ -115,7 +115,7 @@ class PourForm(Form[Sheet]):
         elif self.reels:
             values["strand"] = self.reels[values["reel"]].strand
         if self.is_new:
-            name = next_name([each.name for each in site.slabs()])
+            name = next_name([each.name for each in site.outlines()])
             values |= {"name": name, "batched_s": site.now_s() // 60 * 60, "ticket_f": None}
         return values
 

@@ -132,7 +132,7 @@ def _add_fault_codes(row: ProbeRow, site: Site, at_s: float, display: Display) -
     for feed in row.feeds:
         start_s = max(feed.from_s, at_s - FAULTS_SHOWN_FOR_S)
         for each in site.store.readings.rows(
-            feed.channel, tablet=feed.tablet, start_s=start_s, end_s=feed.until_s
+            feed.channel, tablet=feed.tablet, start_s=start_s, end_s=feed.until_s, only_flagged=True
         ):
             if each.fault:
                 times_s[each.fault].append(min(each.time_s, each.arrived_s))

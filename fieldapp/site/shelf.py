@@ -1,0 +1,42 @@
+"""Which slabs are finished, remembered so that a season of them is never read again."""
+
+from contextlib import suppress
+
+from fieldapp.engineering.assessment import assess
+from fieldapp.engineering.instruction import instruction_for
+from fieldapp.engineering.progress import progress_of
+from fieldapp.site.site import Site
+from fieldapp.store import StoreError
+
+_KEY = "finished:"
+
+
+class Shelf:
+    """The log alone settles it, so a mark holds until the slab has a new entry."""
+
+    def __init__(self, site: Site) -> None:
+        self._marks = {key.removeprefix(_KEY): int(value) for key, value in site.store.metas(_KEY).items()}
+        self._unfinished: dict[str, int] = {}
+        self._last_positions: dict[str, int] = {}
+
+    def sort(self, site: Site, at_s: float) -> tuple[list[str], list[str]]:
+        """The ids of the finished slabs, the last changed first; and of the rest, in the log's order."""
+        slab_ids, positions = site.slab_ids(), self._last_positions
+        positions |= site.store.log.last_positions(after=max(positions.values(), default=0))
+        finished = {each for each in slab_ids if self._is_finished(site, each, positions[each], at_s)}
+        return sorted(finished, key=positions.__getitem__, reverse=True), [
+            each for each in slab_ids if each not in finished
+        ]
+
+    def _is_finished(self, site: Site, slab_id: str, last_position: int, at_s: float) -> bool:
+        if self._marks.get(slab_id) == last_position or self._unfinished.get(slab_id) == last_position:
+            return self._marks.get(slab_id) == last_position
+        record = site.slab(slab_id)
+        state = assess(record.job, [], record.history, at_s)
+        is_finished = instruction_for(state, progress_of(state), None).action == "done"
+        if all(entry.happened_s <= at_s for entry in record.entries) and not site.store.in_transaction:
+            (self._marks if is_finished else self._unfinished)[slab_id] = last_position
+            if is_finished:
+                with suppress(StoreError):  # it only saves time at the next start
+                    site.store.set_meta(_KEY + slab_id, str(last_position))
+        return is_finished
