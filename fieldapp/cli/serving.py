@@ -3,7 +3,6 @@
 import logging
 import signal
 import socket
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -12,6 +11,7 @@ import click
 from flask import Flask
 from waitress.server import create_server
 
+from fieldapp.cli.tuning import tune_for_serving
 from fieldapp.site.intake import Intake
 
 THREADS = 6
@@ -20,6 +20,7 @@ THREADS = 6
 @contextmanager
 def listening(port: int, lan: bool = False) -> Iterator[socket.socket]:
     """Taken before anything else starts, so that a port in use changes nothing."""
+    tune_for_serving()
     try:
         listener = socket.create_server(("0.0.0.0" if lan else "127.0.0.1", port))
     except OSError as error:
@@ -45,8 +46,6 @@ def serve_until_stopped(app: Flask, listener: socket.socket) -> None:
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
     # It warns whenever a request waits for a thread, which a page's first load always causes.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    # Each SQLite call gives up the interpreter, and by default would wait 5 ms to get it back.
-    sys.setswitchinterval(0.001)
     server = create_server(app, sockets=[listener], threads=THREADS, ident="fieldapp")
     signal.signal(signal.SIGTERM, _interrupt)
     click.echo(f"Open http://127.0.0.1:{listener.getsockname()[1]}/ in a browser. Ctrl+C stops it.")

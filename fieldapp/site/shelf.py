@@ -18,11 +18,18 @@ class Shelf:
         self._marks = {key.removeprefix(_KEY): int(value) for key, value in site.store.metas(_KEY).items()}
         self._unfinished: dict[str, int] = {}
         self._last_positions: dict[str, int] = {}
+        self._slab_ids: list[str] = []
+        self._read_to = 0
 
     def sort(self, site: Site, at_s: float) -> tuple[list[str], list[str]]:
         """The ids of the finished slabs, the last changed first; and of the rest, in the log's order."""
-        slab_ids, positions = site.slab_ids(), self._last_positions
-        positions |= site.store.log.last_positions(after=max(positions.values(), default=0))
+        positions = self._last_positions
+        if newer := site.store.log.last_positions(after=self._read_to):
+            if newer.keys() - positions.keys():
+                self._slab_ids = site.slab_ids()
+            positions |= newer
+            self._read_to = max(newer.values())
+        slab_ids = [each for each in self._slab_ids if each in positions]
         finished = {each for each in slab_ids if self._is_finished(site, each, positions[each], at_s)}
         return sorted(finished, key=positions.__getitem__, reverse=True), [
             each for each in slab_ids if each not in finished

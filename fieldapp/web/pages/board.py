@@ -16,7 +16,7 @@ from fieldapp.web.forms import Form
 from fieldapp.web.views.board import countdown, pass_progress, remedy, timeline, warnings
 
 blueprint = Blueprint("board", __name__)
-FINISHED_SHOWN = 12
+FINISHED_SHOWN = 6
 MOST_CREWS: int = Settings.__dataclass_fields__["crews"].metadata["le"]
 
 
