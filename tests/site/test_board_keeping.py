@@ -5,7 +5,7 @@ from fieldapp.site.board import board_of, current_board
 from fieldapp.site.entries import Decision
 from fieldapp.site.site import Site
 from firmware_bridge.reading import Reading
-from tests.web.support import Clock, add_twins, at
+from tests.web.support import Clock, add_twins, at, series3_readings
 
 
 def by_name(board):
@@ -18,7 +18,7 @@ def test_only_a_slab_with_news_is_worked_out_again_and_agrees_with_a_fresh_board
         _, _, third = add_twins(site, 3)
         before = by_name(current_board(site))
         site.clock.now_s += 10
-        site.store.readings.add([Reading("logger 2", 24.0, site.now_s())])
+        site.store.readings.add([Reading("logger 2", series3_readings(at("00:00"))[-1].temp_c, site.now_s())])
         pours.decide(site, "Engineer", third, "hold", Decision(reason="Look first"))
         after, fresh = by_name(current_board(site)), by_name(board_of(site))
         assert after["Twin 1"] is before["Twin 1"]
