@@ -20,7 +20,11 @@ from fieldapp.web.views.sources import own_addresses
 @port_option
 @click.option("--lan", is_flag=True, help="Answer phones and probes on the network, not only this machine.")
 @click.option(
-    "--mqtt", metavar="URL", help="Use this broker, not the built-in one: mqtt://user:password@host"
+    "--mqtt",
+    metavar="URL",
+    envvar="FIELDAPP_MQTT",
+    show_envvar=True,
+    help="Use this broker, not the built-in one: mqtt://user:password@host",
 )
 @click.option(
     "--mqtt-port",
