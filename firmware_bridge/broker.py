@@ -78,8 +78,21 @@ class EmbeddedBroker:
         if self._running:
             thread, ask_to_stop = self._running
             self._running = None
-            ask_to_stop()
+            with suppress(RuntimeError):  # its loop is closed if the thread has died
+                ask_to_stop()
             thread.join()
+
+    def revive(self) -> bool:
+        """Listen on the same port again if the thread has died, and say whether it had."""
+        dead = self._running
+        if dead is None or dead[0].is_alive():
+            return False
+        self._running = None
+        try:
+            self.start()
+        finally:
+            self._running = self._running or dead  # so that the next call tries again
+        return True
 
     def _run(self, started: Future[Callable[[], object]]) -> None:
         try:
@@ -109,13 +122,14 @@ class EmbeddedBroker:
         self.port = server.sockets[0].getsockname()[1]
         stopping = asyncio.Event()
         started.set_result(lambda: loop.call_soon_threadsafe(stopping.set))
-        await stopping.wait()
-
-        server.close()
-        for writer in list(clients):
-            writer.close()
-        with suppress(TimeoutError):
-            await asyncio.wait_for(broker.shutdown(), _SHUTDOWN_WITHIN_S)
+        try:
+            await stopping.wait()
+        finally:  # a dying thread must free the port too
+            server.close()
+            for writer in list(clients):
+                writer.close()
+            with suppress(TimeoutError):
+                await asyncio.wait_for(broker.shutdown(), _SHUTDOWN_WITHIN_S)
 
     def _config(self) -> BrokerConfig:
         plugins: dict[str, dict[str, object]]

@@ -3,6 +3,7 @@
 import logging
 import queue
 import threading
+from collections import deque
 from collections.abc import Callable
 
 from firmware_bridge.message import Decoded
@@ -35,6 +36,8 @@ class Delivery:
         self._counting = threading.Lock()
         self._waiting = 0
         self._dropped = 0
+        # Off the queue but not yet acknowledged. Kept here, so that it outlives the worker.
+        self._batch: deque[tuple[Decoded, _Acknowledge | None]] = deque()
 
     @property
     def full(self) -> bool:
@@ -43,13 +46,25 @@ class Delivery:
     def start(self) -> None:
         self._queue = queue.SimpleQueue()
         self._waiting = 0
+        self._batch.clear()
         self._stopping.clear()
+        self._spawn()
+
+    def revive(self) -> bool:
+        """Replace a worker that has died, and say whether it had. The new one takes over its batch."""
+        if self._thread is None or self._thread.is_alive() or self._stopping.is_set():
+            return False
+        self._spawn()
+        return True
+
+    def _spawn(self) -> None:
         self._thread = threading.Thread(target=self._run, name=f"store {self._source}", daemon=True)
         self._thread.start()
 
     def stop(self) -> None:
         """Store what is waiting, unless the sink is still failing."""
         if self._thread:
+            self.revive()
             self._stopping.set()
             self._queue.put(None)
             self._thread.join()
@@ -75,26 +90,32 @@ class Delivery:
     def _run(self) -> None:
         running = True
         while running:
-            waiting = [self._queue.get()]
-            size = _size(waiting[0][0]) if waiting[0] else 0
-            while size < _LARGEST_BATCH and not self._queue.empty():
-                waiting.append(item := self._queue.get())
-                size += _size(item[0]) if item else 0
-            batch = [item for item in waiting if item is not None]
-            running = len(batch) == len(waiting)
-            readings = [reading for decoded, _ in batch for reading in decoded.readings]
+            running = self._fill_batch()
+            readings = [reading for decoded, _ in self._batch for reading in decoded.readings]
             if readings and not self._store(readings):
                 return
             with self._counting:
-                self._waiting -= size
                 dropped, self._dropped = self._dropped, 0
             if dropped:
                 self._reject(f"{dropped} readings were lost while saving was held up. Check the disk.")
-            for decoded, acknowledge in batch:
+            while self._batch:
+                decoded, acknowledge = self._batch.popleft()
+                with self._counting:
+                    self._waiting -= _size(decoded)
                 for problem in decoded.problems:
                     self._reject(problem)
                 if acknowledge:
                     acknowledge()
+
+    def _fill_batch(self) -> bool:
+        """Wait until there is something to store. False once told to stop."""
+        size = sum(_size(decoded) for decoded, _ in self._batch)
+        while not self._batch or (size < _LARGEST_BATCH and not self._queue.empty()):
+            if (item := self._queue.get()) is None:
+                return False
+            self._batch.append(item)
+            size += _size(item[0])
+        return True
 
     def _store(self, readings: list[Reading]) -> bool:
         delay_s = _FIRST_RETRY_S

@@ -47,6 +47,16 @@ class MqttSource:
         self._link = SourceStatus(False, "Connecting.")
         self._stopping.clear()
         self._delivery.start()
+        self._spawn()
+
+    def revive(self) -> bool:
+        """Restart whichever of its threads has died, and say whether one had."""
+        reader_died = self._thread is not None and not self._thread.is_alive()
+        if reader_died:
+            self._spawn()
+        return self._delivery.revive() or reader_died
+
+    def _spawn(self) -> None:
         self._thread = threading.Thread(target=self._run, name=f"read {self.name}", daemon=True)
         self._thread.start()
 

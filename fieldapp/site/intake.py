@@ -1,9 +1,10 @@
 """Live readings: the broker and the sources that feed one site."""
 
 import json
+import logging
 import secrets
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
@@ -24,6 +25,9 @@ if TYPE_CHECKING:
 
 USUAL_BROKER_PORT = 1883
 MOST_ADDED = 40
+WATCH_EVERY_S = 3.0
+MOST_REVIVALS_KEPT = 100
+BROKER_NAME = "The built-in MQTT broker"
 Kind = Literal["mqtt", "serial"]
 
 
@@ -32,7 +36,7 @@ class Link:
     """A running source. One that was added in the app has an `id`, and can be removed there."""
 
     kind: Kind
-    source: Source
+    source: "MqttSource | SerialSource | _Unusable"
     place: str  # the broker or port, which only one source may have
     id: str | None = None
 
@@ -47,6 +51,9 @@ class _Unusable:
     def start(self) -> None: ...
 
     def stop(self) -> None: ...
+
+    def revive(self) -> bool:
+        return False
 
     def status(self) -> SourceStatus:
         return SourceStatus(False, self.why)
@@ -68,6 +75,9 @@ class Intake:
         self._lan = lan
         self._broker_port = broker_port
         self._changing = threading.Lock()
+        self._stopping = threading.Event()
+        self._watcher: threading.Thread | None = None
+        self.revivals: list[tuple[float, str]] = []  # when a dead thread was restarted, and whose
         self.mqtt_url = mqtt_url
         self.broker: EmbeddedBroker | None = None
         self.heard = Heard(site)
@@ -96,8 +106,14 @@ class Intake:
                 self.links.append(link)
         for source in self.sources:
             source.start()
+        self._stopping.clear()
+        self._watcher = threading.Thread(target=self._watch, name="watch intake", daemon=True)
+        self._watcher.start()
 
     def stop(self) -> None:
+        self._stopping.set()
+        if self._watcher:
+            self._watcher.join()
         self.simulators.stop_all()
         for source in self.sources:
             source.stop()
@@ -142,6 +158,21 @@ class Intake:
     def reject(self, source: str, reason: str) -> None:
         self.heard.refuse(source, reason)
 
+    def _watch(self) -> None:
+        while not self._stopping.wait(WATCH_EVERY_S):
+            with self._changing:
+                if self.broker:
+                    self._revive(BROKER_NAME, self.broker.revive)
+                for link in self.links:
+                    self._revive(link.source.name, link.source.revive)
+
+    def _revive(self, name: str, revive: Callable[[], bool]) -> None:
+        try:
+            if revive():
+                self.revivals = [*self.revivals, (self._site.now_s(), name)][-MOST_REVIVALS_KEPT:]
+        except Exception as error:  # the others still need watching, and the next check tries again
+            logging.getLogger(__name__).error("Cannot restart %s: %s", name, error)
+
     def _kept(self) -> dict[str, tuple[Kind, str]]:
         return dict(json.loads(self._site.store.meta("sources") or "{}"))
 
@@ -177,6 +208,8 @@ class Intake:
 
     def _secret(self, key: str) -> str:
         store = self._site.store
+        if (secret := store.meta(key)) is not None:  # without writing, so that a full disk cannot stop it
+            return secret
         with store.transaction():
             if (secret := store.meta(key)) is None:
                 secret = secrets.token_hex(7)
