@@ -31,6 +31,7 @@ REMEDIES = {
     "mosquitto": "Install the Mosquitto broker and put it on PATH.",
     "chromium": "Install Chromium or Chrome, and put it on PATH or its path in FIELDAPP_CHROMIUM.",
     "git": "Install Git and put it on PATH.",
+    "systemd": "Install systemd, for its systemd-analyze.",
 }
 
 
@@ -71,6 +72,8 @@ def missing_tools() -> list[str]:
     missing = [tool for tool in ("mosquitto", "git") if not shutil.which(tool)]
     if not succeeds(PYTHON, "-c", FIND_CHROMIUM, quiet=True):
         missing.append("chromium")
+    if sys.platform == "linux" and not shutil.which("systemd-analyze"):
+        missing.append("systemd")
     return missing
 
 
