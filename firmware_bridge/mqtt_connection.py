@@ -77,6 +77,10 @@ class Connection:
                     if may_renew and self.window_may_be_stuck and self._watch.drained:
                         break
                 self._acknowledge_stored()
+            except BaseException:
+                with suppress(Exception):  # not every broker sends again what it has sent once
+                    self._read_burst()
+                raise
             finally:
                 client.disconnect()
 
@@ -116,7 +120,7 @@ class Connection:
             before = self._received
             if self._client.loop_read() or self._received == before:
                 break
-        if self._received > first:
+        if self._received > first or self._burst.readings:
             self._delivery.put(self._burst, partial(self._on_stored, self._burst_ids))
             self._burst, self._burst_ids = Decoded(), []
 

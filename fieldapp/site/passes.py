@@ -1,5 +1,7 @@
 """Releasing a pass to the crew. The release fixes one force, and ends by itself if the advice drops."""
 
+import logging
+import time
 from dataclasses import dataclass
 
 from fieldapp.engineering.advice import Advice
@@ -11,13 +13,18 @@ from fieldapp.site.entries import Decision
 from fieldapp.site.errors import InputError
 from fieldapp.site.records import SlabRecord
 from fieldapp.site.site import Site
-from fieldapp.store import Entry
+from fieldapp.store import Entry, StoreError
 from fieldapp.units import FORCE_SLACK_KIPS
 
 # Nobody should find a forgotten release a shift later.
 RELEASE_LASTS_S = 6 * HOUR_S
 # How long a phone that has lost the tablet may go on showing its "go".
 USABLE_OFFLINE_S = 10 * 60.0
+# Each try at a locked database holds up a page.
+RETRY_WITHDRAWAL_S = 30.0
+
+# Withdrawals that could not be logged yet, by release: the reason, and when to try again.
+_unlogged: dict[str, tuple[str, float]] = {}
 
 
 @dataclass(frozen=True)
@@ -73,14 +80,27 @@ def released_pass(site: Site, slab_id: str, advice: Advice | None = None) -> Rel
     if entry is None:
         return None
     advice = advice or site.advice(slab_id)
-    if why := _why_withdrawn(site, record, entry, advice):
-        with site.store.transaction():
-            if _open_release(site, site.slab(slab_id)) == entry:
-                pours.withdraw(site, APP_AUTHOR, slab_id, entry.id, Decision(reason=why))
+    why, retry_s = _unlogged.get(entry.id) or (_why_withdrawn(site, record, entry, advice), None)
+    if why:
+        if retry_s is None or time.monotonic() >= retry_s:
+            _withdraw(site, slab_id, entry, why)
         return None
     pulled = _pulled_since(record, entry)
     left = tuple(each for each in anchors_below(advice.state, entry.body["force_kips"]) if each not in pulled)
     return ReleasedPass(entry, left) if left else None
+
+
+def _withdraw(site: Site, slab_id: str, entry: Entry, why: str) -> None:
+    """The release stays withdrawn even if that cannot be written, and the advice then recovers."""
+    try:
+        with site.store.transaction():
+            if _open_release(site, site.slab(slab_id)) == entry:
+                pours.withdraw(site, APP_AUTHOR, slab_id, entry.id, Decision(reason=why))
+    except StoreError as error:
+        _unlogged[entry.id] = why, time.monotonic() + RETRY_WITHDRAWAL_S
+        logging.getLogger(__name__).error("Cannot log the withdrawal of a pass: %s", error)
+    else:
+        _unlogged.pop(entry.id, None)
 
 
 def _open_release(site: Site, record: SlabRecord) -> Entry | None:

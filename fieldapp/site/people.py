@@ -20,6 +20,7 @@ from fieldapp.site.entries import Settings, words
 from fieldapp.site.errors import InputError, NotFoundError
 from fieldapp.site.pours import save_settings
 from fieldapp.site.site import Site, new_id
+from fieldapp.store import StoreError
 
 RoleName = Literal["crew", "inspector", "engineer"]
 ROLES: tuple[RoleName, ...] = get_args(RoleName)  # each may do all that those before it may
@@ -27,6 +28,8 @@ ROLES: tuple[RoleName, ...] = get_args(RoleName)  # each may do all that those b
 FREE_MISSES, FIRST_LOCK_S, LONGEST_LOCK_S = 5, 60.0, 3600.0
 # One at a time, so that guesses sent together are all counted, and hashing cannot starve the app.
 _checking = threading.Lock()
+# Counts that the disk would not take, by sign-in key, so that a new PIN starts afresh.
+_unsaved_misses: dict[str, tuple[int, float]] = {}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,12 +138,22 @@ def check_pin(site: Site, person_id: str, pin: str, now_s: float | None = None) 
         if minutes := locked_for_min(site, person_id, now_s):
             raise InputError.at("pin", f"too many misses; wait {minutes} min, or ask for a new PIN")
         misses, _ = _misses(site, person_id)
-        # Counted first: a miss that cannot be recorded must not be a free guess.
-        site.store.set_meta(f"misses:{person_id}", json.dumps([misses + 1, now_s]))
+        _count_misses(site, person_id, misses + 1, now_s)  # first, so that a crash gives no free guess
         if not hmac.compare_digest(_hash(pin, stored.partition("$")[0]), stored):
             raise InputError.at("pin", "that is not the PIN; try again")
-        site.store.set_meta(f"misses:{person_id}", "[0, 0]")
+        _count_misses(site, person_id, 0, 0)
     return person
+
+
+def _count_misses(site: Site, person_id: str, count: int, last_s: float) -> None:
+    """In memory if the disk is full, so that people can still sign in and read the advice."""
+    key = sign_in_key(site, person_id)
+    try:
+        site.store.set_meta(f"misses:{person_id}", json.dumps([count, last_s]))
+    except StoreError:
+        _unsaved_misses[key] = count, last_s
+    else:
+        _unsaved_misses.pop(key, None)
 
 
 def _keep_pin(site: Site, author: str, person: Person, hashed: str) -> None:
@@ -151,6 +164,8 @@ def _keep_pin(site: Site, author: str, person: Person, hashed: str) -> None:
 
 def _misses(site: Site, person_id: str) -> tuple[int, float]:
     """How many in a row, and when the last was."""
+    if unsaved := _unsaved_misses.get(sign_in_key(site, person_id)):
+        return unsaved
     count, last_s = json.loads(site.store.meta(f"misses:{person_id}") or "[0, 0]")
     return count, last_s
 

@@ -11,9 +11,10 @@ class StoreError(Exception):
 RESTORE = "Keep a copy of the folder as it is, then restore the latest backup."
 LOCKED = "is locked by another writer. Close any other program that has it open, then try again."
 _NO_ACCESS = "Check that the drive is connected and that this user may write to the file and its folder."
+READ_ONLY = f"is read-only. {_NO_ACCESS}"
 _EXPLANATIONS = {
     sqlite3.SQLITE_FULL: "cannot grow: the disk is full. Free some space, then try again.",
-    sqlite3.SQLITE_READONLY: f"is read-only. {_NO_ACCESS}",
+    sqlite3.SQLITE_READONLY: READ_ONLY,
     sqlite3.SQLITE_CANTOPEN: f"cannot be opened. {_NO_ACCESS}",
     sqlite3.SQLITE_PERM: f"cannot be opened. {_NO_ACCESS}",
     sqlite3.SQLITE_BUSY: LOCKED,

@@ -1,5 +1,6 @@
 """Decides whether a file may be opened, and brings it up to this release's schema."""
 
+import os
 import sqlite3
 from contextlib import closing
 from datetime import UTC, datetime
@@ -7,7 +8,7 @@ from pathlib import Path
 
 from fieldapp.store import schema, views
 from fieldapp.store.connections import Connections, connect
-from fieldapp.store.errors import StoreError, explain
+from fieldapp.store.errors import READ_ONLY, StoreError, explain
 
 
 def prepare(connections: Connections, *, create: bool) -> None:
@@ -19,6 +20,9 @@ def prepare(connections: Connections, *, create: bool) -> None:
                 f"{path.parent} holds no fieldapp database. Name the folder that contains {path.name}."
             )
         path.parent.mkdir(parents=True, exist_ok=True)
+        if create and path.exists() and not os.access(path, os.W_OK):
+            # SQLite would quietly open it for reading, and the first pull would be the one to find out.
+            raise StoreError(f"{path} {READ_ONLY}")
         with closing(connect(path, "rwc")) as connection:
             if 0 < version < len(schema.MIGRATIONS):
                 _back_up(connection, path, version)
