@@ -39,7 +39,6 @@ class JudgedPull:
     pull: Pull
     expected: Elongation
     verdict: Verdict
-    measured_sum_in: float | None
     # The strand's force after this pull, cut in proportion if it drew short.
     mid_slab_kips: float
     mean_kips: float
@@ -129,9 +128,7 @@ def judge_pull(job: Job, earlier: tuple[JudgedPull, ...], pull: Pull) -> JudgedP
     elif abs(measured_in - sum_in) > expected.tolerance_in + 1e-9:
         verdict = "short" if measured_in < sum_in else "long"
     share = max(1 - (sum_in - (measured_in or 0)) / state.total_in, 0) if verdict == "short" else 1
-    return JudgedPull(
-        pull, expected, verdict, measured_in, share * state.mid_slab_kips, share * state.mean_kips
-    )
+    return JudgedPull(pull, expected, verdict, share * state.mid_slab_kips, share * state.mean_kips)
 
 
 def expected_elongations(

@@ -5,15 +5,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 
-from fieldapp.engineering.assessment import assess
 from fieldapp.site.channels import is_simulated_slab
 from fieldapp.site.conflicts import conflicts
 from fieldapp.site.entries import Settings
 from fieldapp.site.errors import NotFoundError
-from fieldapp.site.exceptions import departures
 from fieldapp.site.probes import evidence_for
 from fieldapp.site.records import SlabRecord, standing, within
-from fieldapp.site.review import Review, rulings_of, sign_off_of
+from fieldapp.site.review import Review, review_from, sign_off_of
 from fieldapp.site.series_cache import SeriesCache
 from fieldapp.site.site import Site
 from fieldapp.store import Entry
@@ -49,10 +47,7 @@ class Snapshot:
     def review(self, record: SlabRecord) -> Review:
         """As of the last entry, not of today."""
         evidence = evidence_for(SeriesCache(self.store), record, self.at_s, self.batches, self._clock_jumps)
-        state = assess(record.job, evidence.probes(), record.history, self.at_s)
-        rulings = rulings_of(record)
-        exceptions = [(each, rulings.get(each.key)) for each in departures(record, state)]
-        return Review(record, state, exceptions, self._conflicts[record.id])
+        return review_from(record, evidence, self.at_s, self._conflicts[record.id])
 
     @cached_property
     def roles(self) -> dict[str, str]:

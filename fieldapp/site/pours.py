@@ -21,6 +21,8 @@ from fieldapp.site.site import Site, new_id
 from fieldapp.site.times import zone_named
 from fieldapp.store import Entry
 
+DecisionKind = Literal["waiver", "acceptance", "hold", "release"]
+
 
 def save_settings(site: Site, author: str, settings: Settings, *, entry_id: str | None = None) -> Entry:
     zone_named(settings.time_zone, "time_zone")
@@ -154,18 +156,28 @@ def decide(
     site: Site,
     author: str,
     slab_id: str,
-    kind: Literal["waiver", "acceptance", "hold", "release"],
+    kind: DecisionKind,
     decision: Decision,
+    *,
+    entry_id: str | None = None,
 ) -> Entry:
     record = site.slab(slab_id)
     if decision.strand is not None:
         check_strand(record, decision.strand)
-    return site.log(kind, slab_id, author, asdict(decision))
+    return site.log(kind, slab_id, author, asdict(decision), entry_id=entry_id)
 
 
-def withdraw(site: Site, author: str, slab_id: str, entry_id: str, decision: Decision) -> Entry:
+def withdraw(
+    site: Site,
+    author: str,
+    slab_id: str,
+    withdrawn_id: str,
+    decision: Decision,
+    *,
+    entry_id: str | None = None,
+) -> Entry:
     """The entry stays in the log, but no longer counts."""
-    return site.log("withdrawal", slab_id, author, asdict(decision), corrects=entry_id)
+    return site.log("withdrawal", slab_id, author, asdict(decision), corrects=withdrawn_id, entry_id=entry_id)
 
 
 def time_of_correction(record: SlabRecord, corrects: str | None, happened_s: float | None) -> float | None:

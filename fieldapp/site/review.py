@@ -12,6 +12,7 @@ from fieldapp.site.entries import Decision, words
 from fieldapp.site.errors import InputError
 from fieldapp.site.exceptions import Departure, departures
 from fieldapp.site.passes import released_pass
+from fieldapp.site.probes import Evidence
 from fieldapp.site.records import SlabRecord
 from fieldapp.site.site import Site
 from fieldapp.store import Entry
@@ -72,10 +73,14 @@ def review_of(site: Site, slab_id: str) -> Review:
     record = site.slab(slab_id)
     # An office's clock may be behind the tablet's, and must not hide the last entries.
     at_s = max(site.now_s(), *(entry.entered_s for entry in record.entries))
-    state = assess(record.job, site.evidence(record, at_s).probes(), record.history, at_s)
+    return review_from(record, site.evidence(record, at_s), at_s, conflicts(site, slab_id))
+
+
+def review_from(record: SlabRecord, evidence: Evidence, at_s: float, unsettled: list[Conflict]) -> Review:
+    state = assess(record.job, evidence.probes(), record.history, at_s)
     rulings = rulings_of(record)
     exceptions = [(each, rulings.get(each.key)) for each in departures(record, state)]
-    return Review(record, state, exceptions, conflicts(site, slab_id))
+    return Review(record, state, exceptions, unsettled)
 
 
 def rule(

@@ -42,6 +42,11 @@ def may_open(endpoint: str) -> bool:
     return audience == "anyone" or may(audience)
 
 
+def url_if_open(endpoint: str, **values: Any) -> str:
+    """Empty where the person's role would be refused."""
+    return url_for(endpoint, **values) if may_open(endpoint) else ""
+
+
 def _bears_token() -> bool:
     scheme, _space, token = request.headers.get("Authorization", "").partition(" ")
     return scheme.lower() == "bearer" and is_token(current_site(), token.strip())

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from flask import Blueprint, current_app, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from fieldapp.site.board import current_board, is_starting
 from fieldapp.site.entries import Settings
 from fieldapp.site.pours import save_settings
-from fieldapp.web.access import allow, current_author, may_open
+from fieldapp.web.access import allow, current_author, url_if_open
 from fieldapp.web.context import current_display, current_site
 from fieldapp.web.forms import Form
 from fieldapp.web.views.board import countdown, pass_progress, remedy, timeline, warnings
@@ -57,10 +57,6 @@ def _crews_form(typed: Mapping[str, str] | None = None) -> Form[Settings]:
     return form
 
 
-def _link(endpoint: str) -> str:
-    return url_for(endpoint) if endpoint in current_app.view_functions and may_open(endpoint) else ""
-
-
 def _facts() -> dict[str, Any]:
     site, display = current_site(), current_display()
     board, crews = current_board(site), site.settings.crews
@@ -72,8 +68,8 @@ def _facts() -> dict[str, Any]:
         "countdown": countdown,
         "warnings": warnings,
         "pass_progress": pass_progress,
-        "new_pour_url": _link("pours.new"),
-        "setup_url": _link("setup.index"),
+        "new_pour_url": url_if_open("pours.new"),
+        "setup_url": url_if_open("setup.index"),
         "remedy": remedy(board, crews) if board.queue.late else "",
         "timeline": timeline(board, display),
     }

@@ -12,7 +12,7 @@ from fieldapp.site.conflicts import conflicts
 from fieldapp.site.passes import released_pass
 from fieldapp.site.records import SlabRecord
 from fieldapp.site.verify import verify
-from fieldapp.web.access import allow, current_author, may_open
+from fieldapp.web.access import allow, current_author, url_if_open
 from fieldapp.web.context import current_display, current_site
 from fieldapp.web.forms import Form
 from fieldapp.web.views import elongations, logbook
@@ -37,7 +37,7 @@ class Printed:
 
 @blueprint.context_processor
 def _helpers() -> dict[str, Any]:
-    return {"link": _link, "categories": lists.CATEGORIES}
+    return {"link": url_if_open, "categories": lists.CATEGORIES}
 
 
 @blueprint.get("")
@@ -149,11 +149,6 @@ def check() -> ResponseReturnValue:
 @allow("inspector")
 def check_result() -> str:
     return render_template("review/run.html", run=current_app.extensions["checker"].last)
-
-
-def _link(endpoint: str, **values: Any) -> str:
-    is_there = endpoint in current_app.view_functions and may_open(endpoint)
-    return url_for(endpoint, **values) if is_there else ""
 
 
 def _jack_names() -> dict[str, str]:

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from flask import Blueprint, current_app, render_template, request, url_for
+from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from fieldapp.engineering.allowance import LIMIT_NAMES
@@ -177,6 +177,6 @@ def _facts(slab_id: str) -> dict[str, Any]:
         "links": {
             endpoint: url_for(endpoint, slab_id=slab_id)
             for endpoint in ("pours.edit", "crew.slab", "crew.card")
-            if endpoint in current_app.view_functions and may_open(endpoint)
+            if may_open(endpoint)
         },
     }

@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from fieldapp.site.entries import Decision
 from fieldapp.site.errors import InputError
-from fieldapp.site.pours import check_strand
+from fieldapp.site.pours import DecisionKind, check_strand, decide
 from fieldapp.web.access import allow, current_author
 from fieldapp.web.context import current_display, current_site
 from fieldapp.web.forms import Form
@@ -51,7 +51,7 @@ def acceptance(slab_id: str) -> ResponseReturnValue:
     return _decide(slab_id, "acceptance")
 
 
-def _decide(slab_id: str, kind: str, places: dict[str, str] | None = None) -> ResponseReturnValue:
+def _decide(slab_id: str, kind: DecisionKind, places: dict[str, str] | None = None) -> ResponseReturnValue:
     site = current_site()
     record = site.slab(slab_id)
     form = Form(Decision, current_display(), typed(), omit=("strand",) if places is None else ())
@@ -66,7 +66,7 @@ def _decide(slab_id: str, kind: str, places: dict[str, str] | None = None) -> Re
             is_repeat = site.store.log.get(form.entry_id) is not None
             if places is not None and str(decision.strand or "") not in places and not is_repeat:
                 raise InputError.at("strand", "that is not on hold; choose one from the list")
-            entry = site.log(kind, slab_id, current_author(), asdict(decision), entry_id=form.entry_id)
+            entry = decide(site, current_author(), slab_id, kind, decision, entry_id=form.entry_id)
             return saved(form, entry, slab_id, asdict(decision))
     return form_page("decision", slab_id, form, kind=kind)
 

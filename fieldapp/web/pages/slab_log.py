@@ -6,6 +6,7 @@ from dataclasses import asdict
 from flask import Blueprint, abort, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from fieldapp.site import pours
 from fieldapp.site.corrections import WITHDRAWABLE_KINDS
 from fieldapp.site.entries import Decision
 from fieldapp.web.access import allow, current_author
@@ -47,11 +48,11 @@ def entry(slab_id: str, entry_id: str) -> ResponseReturnValue:
         if barred:
             abort(403, barred)
         with form.refusals():
-            body = asdict(form.parse())
-            withdrawal = current_site().log(
-                "withdrawal", slab_id, current_author(), body, corrects=old.id, entry_id=form.entry_id
+            decision = form.parse()
+            withdrawal = pours.withdraw(
+                current_site(), current_author(), slab_id, old.id, decision, entry_id=form.entry_id
             )
-            return saved(form, withdrawal, slab_id, body)
+            return saved(form, withdrawal, slab_id, asdict(decision))
     endpoint = CORRECTED_AT.get(old.kind)
     correct_at = endpoint and url_for(endpoint, slab_id=slab_id, corrects=old.id)
     return form_page("withdrawal", slab_id, form, old, barred=barred, correct_at=correct_at)
