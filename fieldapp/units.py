@@ -11,6 +11,8 @@ from fieldapp.engineering.zones import zone_of
 System = Literal["us", "si"]
 # Two pounds, far below what any gauge shows: 32.599 kips reads 32.6, and 32.59 reads 32.5.
 FORCE_SLACK_KIPS = 0.002
+# In a sentence these round up, so that a break which meets the figure shown meets the limit.
+REQUIRED_MINIMUMS = ("fci_psi", "floor_psi")
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,7 @@ class Display:
 
     def number(self, us_value: float, unit: str) -> str:
         """A force is rounded down, so that no screen shows more than is allowed."""
-        places = UNITS[unit].us_places if self.system == "us" else UNITS[unit].si_places
+        places = self._places(unit)
         shown = self.value(us_value, unit)
         if unit == "kips":
             shown = math.floor(self.value(us_value + FORCE_SLACK_KIPS, unit) * 10**places) / 10**places
@@ -113,6 +115,13 @@ class Display:
             {name: self._show(name, value) for name, value in text.values.items()}
         )
 
+    def _places(self, unit: str) -> int:
+        return UNITS[unit].us_places if self.system == "us" else UNITS[unit].si_places
+
+    def _rounded_up(self, us_value: float, unit: str) -> float:
+        steps = 10.0 ** self._places(unit)
+        return self.to_us(math.ceil(round(self.value(us_value, unit) * steps, 6)) / steps, unit)
+
     def _show(self, name: str, value: float | str | Text) -> str:
         if isinstance(value, Text):
             return self.say(value)
@@ -121,4 +130,6 @@ class Display:
         if name.endswith("_s"):
             return self.clock(value)
         unit = suffix_of(name)
+        if unit and name in REQUIRED_MINIMUMS:
+            value = self._rounded_up(value, unit)
         return self.quantity(value, unit) if unit else f"{value:g}"

@@ -87,3 +87,11 @@ def test_a_sentence_takes_its_units_from_its_names():
 
 def test_counts():
     assert [counted(count, "pull") for count in (0, 1, 1200)] == ["0 pulls", "1 pull", "1,200 pulls"]
+
+
+@pytest.mark.parametrize(
+    ("system", "fci_psi", "shown"),
+    [("si", 3000, "20.69 MPa"), ("si", UNITS["psi"].to_us(25), "25.00 MPa"), ("us", 3000, "3000 psi")],
+)
+def test_a_required_strength_is_never_understated(system, fci_psi, shown):
+    assert Display(system).say(Text("{fci_psi}", fci_psi=fci_psi)) == shown

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from fieldapp.site import pours
 from fieldapp.site.entries import Decision
 from fieldapp.web import create_app
-from tests.web.crew_support import PHONE, log_pull, pulls, release, type_pull
+from tests.web.crew_support import PHONE, finish, log_pull, pulls, release, type_pull
 from tests.web.support import session_cookie
 
 SOON = {"timeout": 20000}
@@ -169,3 +169,23 @@ def test_the_card_is_one_sheet(phone, code, paper):
     expect(page.locator(".sheet tbody tr")).to_have_count(18)
     shows(page, ".sheet tbody tr:first-child", "10 3/4 – 12 1/4 in")
     assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper, landscape=True))) == 1
+
+
+def test_a_new_pass_starts_without_the_last_verdict(site, slab_id, released, phone):
+    page = phone()
+    log_pull(page, "3000", "10 1/2")
+    shows(page, "#anchor", "Strand 9 · End B")
+    shows(page, "#unsent", "All sent")
+    pours.withdraw(site, "Inspector", slab_id, released.id, Decision(reason="Another jack"))
+    shows(page, "#why", "The pass was withdrawn")
+    expect(page.locator("#verdict")).to_be_visible()
+    release(site, slab_id)
+    shows(page, "#target-state", "Pull")
+    expect(page.locator("#verdict")).to_be_hidden()
+
+
+def test_a_finished_slab_does_not_say_wait(site, slab_id, phone):
+    page = phone()
+    finish(site, slab_id)
+    shows(page, "#why", "Stressing is finished")
+    expect(page.locator("#target-state")).to_have_text("Finished")

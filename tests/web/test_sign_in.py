@@ -139,6 +139,8 @@ def test_each_address_gets_a_code_that_holds_only_the_crews_url(app, client, mon
     urls = re.findall("<figcaption>(.*?)<", page)
     assert [url.rstrip("/") for url in urls] == ["http://10.0.0.5:8123/crew", "http://192.168.4.1:8123/crew"]
     assert all(segno.make_qr(url, error="m").svg_inline(omitsize=True, light="#fff") in page for url in urls)
+    assert "machine-made" in page
+    assert "traducción automática" in page
     assert "fieldapp serve --lan" in client.get("/people/join").text
 
 

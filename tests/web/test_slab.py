@@ -3,6 +3,7 @@ import re
 import pytest
 
 from fieldapp.store import StoreError
+from tests.web.crew_support import finish
 from tests.web.support import add_jack, add_slab, at, chart, hidden_inputs, series3_readings, use_si, words_of
 
 PULL = {"strand": "9", "end": "A", "force_kips": "17.5", "elongation_in": "11 5/8"}
@@ -115,7 +116,8 @@ def test_a_break_releases_the_slab(site, client):
     assert "Make a splitting break now:" in client.get(f"/slabs/{slab_id}").text
     typed = {"kind": "splitting", "at": "2026-06-09T21:30"}
     assert post(client, slab_id, "breaks", **typed, cylinders_psi="5200").status_code == 422
-    assert "Stress now to 17.9 kips" in post(client, slab_id, "breaks", **typed, cylinders_psi="52, 54").text
+    page = post(client, slab_id, "breaks", **typed, cylinders_psi="52, 54")
+    assert "Stress now to 17.9 kips" in words_of(page)
 
 
 def test_a_post_needs_its_token(site, client, slab_id):
@@ -160,3 +162,16 @@ def test_charts_show_gaps_and_marks_in_the_sites_zone(site, client):
     )
     assert drawn["marks"] == [{"x": at("21:30"), "label": "Break"}]
     assert drawn["ticks"][0][:2] == [at("12:00"), "12:00"]
+
+
+def test_a_finished_slab_offers_no_force(site, client, slab_id):
+    assert 'id="allowed"' in client.get(f"/slabs/{slab_id}").text
+    finish(site, slab_id)
+    page = client.get(f"/slabs/{slab_id}")
+    assert 'id="allowed"' not in page.text
+    count = len(site.slab(slab_id).job.slab.offsets_in)
+    assert f"At final force {count} of {count} strands" in words_of(page)
+
+
+def test_the_sentence_keeps_a_number_with_its_unit(client, slab_id):
+    assert "Stress now to 17.9\N{NO-BREAK SPACE}kips; start by" in client.get(f"/slabs/{slab_id}").text

@@ -51,6 +51,7 @@ class NoWork:
     title: str
     detail: str
     is_stop: bool = False
+    is_done: bool = False
 
 
 def work_on(site: Site, slab_id: str, advice: Advice) -> Work | NoWork:
@@ -90,7 +91,7 @@ def _why_not(site: Site, slab_id: str, advice: Advice) -> NoWork:
     if advice.state.hold:
         return NoWork(_("This slab is on hold"), _("Do not stress. The engineer must release it."), True)
     if advice.action == "done":
-        return NoWork(_("Stressing is finished"), _("Every strand has its final force."))
+        return NoWork(_("Stressing is finished"), _("Every strand has its final force."), is_done=True)
     record = site.slab(slab_id)
     last = next((each for each in reversed(record.entries) if each.kind == "pass"), None)
     if last and last not in record.of_kind("pass"):

@@ -10,6 +10,7 @@ def script_words() -> dict[str, str]:
         "go": _("Pull"),
         "stop": _("Stop"),
         "wait": _("Wait"),
+        "done": _("Finished"),
         "left": _("{count} to go"),
         "elongation": _("Elongation"),
         "guide": _("Elongation, as a guide"),

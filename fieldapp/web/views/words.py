@@ -1,10 +1,14 @@
 """The words, tone and icon of each state. No state is shown by its tone alone."""
 
+import re
 from typing import Literal, NamedTuple
 
 from fieldapp.engineering.plan import Pass
+from fieldapp.units import UNITS
 
 Tone = Literal["go", "info", "warning", "alarm", "plain"]
+_LABELS = {"min", *(label for unit in UNITS.values() for label in (unit.us_label, unit.si_label))}
+_SPACE_BEFORE_UNIT = re.compile(rf"(?<=\d) (?=(?:{'|'.join(map(re.escape, sorted(_LABELS)))})(?!\w))")
 
 
 class Look(NamedTuple):
@@ -63,6 +67,11 @@ def age(seconds: float) -> str:
 def sentence(words: str) -> str:
     """With a capital and a full stop, and otherwise as it was."""
     return words[:1].upper() + words[1:] + ("" if words.endswith((".", "?", "!")) else ".")
+
+
+def unbroken(words: str) -> str:
+    """No line ends between a number and its unit."""
+    return _SPACE_BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", words)
 
 
 def pass_name(planned: Pass, *, short: bool = False) -> str:

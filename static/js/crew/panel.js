@@ -3,7 +3,7 @@ import { range } from "./figures.js";
 import { isAlarm } from "./rules.js";
 import { byId, say, write } from "./words.js";
 
-const TONES = { go: "go", stop: "alarm", wait: "plain" };
+const TONES = { go: "go", stop: "alarm", wait: "plain", done: "plain" };
 
 export const nameOf = (state, anchor) => say(state.anchors.some((each) => each.end === "B") ? "anchor" : "strand", anchor);
 export const verdictText = (verdicts) =>

@@ -53,7 +53,7 @@ function instruction(open) {
   if (revising || form.timeFromCard()) return wait("recording", "resume");
   if (state.why?.is_stop) return stop(state.why.title, state.why.detail);
   if (alarms.length) return { ...stop(verdictText(alarms[0].verdicts), say("call"), "understood"), about: alarms[0] };
-  if (state.why) return { ...state.why, look: "wait" };
+  if (state.why) return { ...state.why, look: state.why.is_done ? "done" : "wait" };
   if (!isUsable()) return stop(say("ran_out"), say("ran_out_detail"));
   const target = open.find((each) => same(each, anchor));
   if (target) return { look: "go", target };
@@ -123,6 +123,7 @@ function heard(fresh, mark, gone) {
   [state, asked] = [fresh, mark];
   for (const id of gone) known.delete(id);
   if (!state.pass) return;
+  if (state.pass.id !== passId && !alarms.length) verdict = null; // it was about an earlier pass
   if (state.pass.id !== passId && !form.isTyping() && !revising) [anchor, isPinned] = [null, false];
   else if (had === state.pass.id && !state.pass.targets.some((each) => same(each, anchor))) {
     isPinned = false;
