@@ -48,8 +48,12 @@ def build(release: Path, source: list[str | Path]) -> None:
 def main(releases: Path) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"fieldapp needs Python 3.11 or later, and this is {platform.python_version()}.")
-    in_checkout = (HERE / "kit.py").exists()
-    source: list[str | Path] = [HERE.parent] if in_checkout else ["--no-index", *checked_wheels()]
+    source: list[str | Path] = [HERE.parent]
+    if not (HERE / "kit.py").exists():
+        # Nothing but the kit: pip's own settings may name other places to find wheels.
+        os.environ["PIP_CONFIG_FILE"] = os.devnull
+        os.environ.pop("PIP_FIND_LINKS", None)
+        source = ["--no-index", *checked_wheels()]
     release = releases / f"{time.strftime('%Y%m%d-%H%M%S')}-{os.getpid()}"
     build(release, source)
     print(release)
