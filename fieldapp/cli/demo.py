@@ -12,6 +12,7 @@ from fieldapp.demo import day
 from fieldapp.demo.clock import SPEEDS, FastClock
 from fieldapp.demo.player import open_demo, play_live, play_until
 from fieldapp.site.intake import Intake
+from fieldapp.site.running import holding
 from fieldapp.web import create_app
 
 
@@ -29,7 +30,9 @@ def command(data: Path | None, port: int, speed: int, build_only: bool) -> None:
     if build_only and data is None:
         raise click.UsageError("--build-only needs a folder to write to. Give one with --data.")
     with ExitStack() as stack:
-        listener = None if build_only else stack.enter_context(listening(port))
+        listener = None if build_only else stack.enter_context(listening(port, data=data))
+        if build_only and data:
+            stack.enter_context(holding(data))
         site = open_demo(data or Path(stack.enter_context(tempfile.TemporaryDirectory("-fieldapp-demo"))))
         stack.enter_context(site.store)
         if listener is None:

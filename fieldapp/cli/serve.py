@@ -7,6 +7,7 @@ import click
 
 from fieldapp.cli.options import data_option, port_option
 from fieldapp.cli.serving import listening, serve_until_stopped, taking_in
+from fieldapp.site.backups import backing_up
 from fieldapp.site.board import current_board
 from fieldapp.site.intake import Intake
 from fieldapp.site.site import Site
@@ -38,7 +39,7 @@ def command(
     """Run the app on a site's folder."""
     if mqtt and mqtt_port is not None:
         raise click.UsageError("--mqtt-port is for the built-in broker. Put the port in the --mqtt URL.")
-    with listening(port, lan) as listener:
+    with listening(port, lan, data) as listener:
         site = Site(data)
         with site.store:
             if site.is_demo:
@@ -48,7 +49,7 @@ def command(
                 )
             clear_old_uploads(site)
             intake = Intake(site, mqtt_url=mqtt, serial_specs=serial, lan=lan, broker_port=mqtt_port)
-            with taking_in(intake):
+            with taking_in(intake), backing_up(site):
                 click.echo(f"The site is in {site.store.path.parent}.")
                 if intake.broker:
                     click.echo(f"Probes publish to the built-in MQTT broker on port {intake.broker.port}.")

@@ -4,7 +4,8 @@ import logging
 import signal
 import socket
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
+from pathlib import Path
 from typing import Any
 
 import click
@@ -13,14 +14,17 @@ from waitress.server import create_server
 
 from fieldapp.cli.tuning import tune_for_serving
 from fieldapp.site.intake import Intake
+from fieldapp.site.running import holding, running_at
 
 THREADS = 6
 
 
 @contextmanager
-def listening(port: int, lan: bool = False) -> Iterator[socket.socket]:
+def listening(port: int, lan: bool = False, data: Path | None = None) -> Iterator[socket.socket]:
     """Taken before anything else starts, so that a port in use changes nothing."""
     tune_for_serving()
+    if data and (address := running_at(data)):
+        raise click.ClickException(f"fieldapp already runs on {data}. Open {address} in the browser.")
     try:
         listener = socket.create_server(("0.0.0.0" if lan else "127.0.0.1", port))
     except OSError as error:
@@ -28,8 +32,13 @@ def listening(port: int, lan: bool = False) -> Iterator[socket.socket]:
             f"Port {port} cannot be used ({error.strerror}). If fieldapp already runs there, open "
             f"http://127.0.0.1:{port}/ in the browser. Otherwise choose another with --port."
         ) from error
-    with listener:
-        yield listener
+    address = f"http://127.0.0.1:{listener.getsockname()[1]}/"
+    before = signal.signal(signal.SIGTERM, _interrupt)
+    try:
+        with suppress(KeyboardInterrupt), listener, holding(data, address) if data else nullcontext():
+            yield listener
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 @contextmanager
@@ -47,10 +56,10 @@ def serve_until_stopped(app: Flask, listener: socket.socket) -> None:
     # It warns whenever a request waits for a thread, which a page's first load always causes.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = create_server(app, sockets=[listener], threads=THREADS, ident="fieldapp")
-    signal.signal(signal.SIGTERM, _interrupt)
     click.echo(f"Open http://127.0.0.1:{listener.getsockname()[1]}/ in a browser. Ctrl+C stops it.")
     server.run()
 
 
 def _interrupt(*_: Any) -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a second must not cut the stop short
     raise KeyboardInterrupt

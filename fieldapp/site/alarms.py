@@ -34,6 +34,9 @@ TITLES = {
     "probes_silent": "All probes silent",
     "bad_batch": "Bad batch",
     "disk_low": "Disk nearly full",
+    "source_down": "Source disconnected",
+    "intake_restarted": "Intake restarted",
+    "backup_failed": "Backup failed",
     "crews_short": "Passes will be late",
     "window_open": "Window open",
     "break_due": "Break due",
@@ -68,7 +71,7 @@ class Alarm:
 def standing_alarms(site: Site, also: Iterable[Alarm] = ()) -> list[Alarm]:
     """Those that ring come first. `also` adds site-wide alarms that only the caller can know of."""
     board = current_board(site)
-    alarms = [*also, *_disk(site), *_crews(site, board)]
+    alarms = [*also, *_disk(site), *_backup(site), *_crews(site, board)]
     entries = standing(site.store.log.entries(subject=SITE_SUBJECT, kinds=["acknowledgement"]))
     for record, advice in board.slabs:
         entries += record.of_kind("acknowledgement")
@@ -178,6 +181,11 @@ def _crews(site: Site, board: Board) -> Iterator[Alarm]:
         passes = counted(len(late), "pass", "passes")
         text = Text("{crews} cannot start {passes} in time.", crews=counted(crews, "crew"), passes=passes)
         yield Alarm("crews_short", f"{night}/{crews}", text)
+
+
+def _backup(site: Site) -> Iterator[Alarm]:
+    if failure := site.store.meta("backup_failure"):
+        yield Alarm("backup_failed", site.store.meta("backup_s") or "0", Text("{why}", why=failure))
 
 
 def _disk(site: Site) -> Iterator[Alarm]:

@@ -20,6 +20,7 @@ LEAST = {
     "board": "inspector",
     "bundles": "inspector",
     "channels": "inspector",
+    "checks": "inspector",
     "devices": "inspector",
     "files": "inspector",
     "history": "inspector",
@@ -44,6 +45,7 @@ LEAST = {
 EXCEPTIONS = {
     "bundles.settle": "engineer",
     "bundles.upload": "engineer",
+    "checks.backup": "engineer",
     "people.change": "engineer",
     "people.own_pin": "crew",
     "review.rule": "engineer",

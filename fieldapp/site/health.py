@@ -1,0 +1,149 @@
+"""The checks behind `fieldapp doctor` and the health page. They change nothing."""
+
+import json
+import os
+import shutil
+import socket
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from fieldapp.site.alarms import DAY_S, LOW_DISK_MB
+from fieldapp.site.running import running_at
+from fieldapp.site.site import CLOCK_SLACK_S
+from fieldapp.store import StoreError
+from fieldapp.store.copies import FILE_NAME, inspect
+from firmware_bridge.errors import BridgeError
+from firmware_bridge.mqtt_url import parse_url
+from firmware_bridge.serial_protocols import parse_spec
+
+EARLIEST_PLAUSIBLE_S = 1_767_225_600  # 2026
+
+
+class Check(NamedTuple):
+    name: str
+    state: Literal["ok", "warning", "failure"]
+    detail: str
+    remedy: str = ""
+
+
+def run_checks(data: Path, port: int | None, mqtt: str | None, serial: Sequence[str]) -> list[Check]:
+    meta: dict[str, str] = {}
+    jumps: list[str] = []
+    last_s, database = 0.0, Check("Database", "ok", "It is sound.")
+    try:
+        if (data / FILE_NAME).exists():
+            meta, last_s, jumps = inspect(data / FILE_NAME)
+        else:
+            database = Check(
+                "Database", "warning", "There is none yet.", "Run fieldapp serve, or check --data."
+            )
+    except (StoreError, OSError) as error:
+        database = Check("Database", "failure", "It cannot be used.", str(error))
+    kept = json.loads(meta.get("sources", "{}")).values()
+    brokers = dict.fromkeys([*([mqtt] if mqtt else []), *(at for kind, at in kept if kind == "mqtt")])
+    specs = dict.fromkeys([*serial, *(at for kind, at in kept if kind == "serial")])
+    nearest = next(each for each in (data, *data.absolute().parents) if os.path.exists(each))
+    return [
+        _clock(last_s, jumps),
+        _disk(nearest),
+        _folder(data, nearest),
+        database,
+        *([_port(data, port)] if port else []),
+        *([*map(_broker, brokers)] or [Check("Broker", "ok", "No outside broker is set.")]),
+        *([*map(_serial, specs)] or [Check("Serial", "ok", "No port is chosen.")]),
+        _backup(meta, nearest),
+    ]
+
+
+def _clock(last_s: float, jumps: list[str]) -> Check:
+    now_s, remedy = time.time(), "Set the tablet's date and time by a phone."
+    if now_s < max(EARLIEST_PLAUSIBLE_S, last_s - CLOCK_SLACK_S):
+        return Check("Clock", "failure", "It is earlier than the last entry, or than this release.", remedy)
+    if any(now_s - json.loads(body)["to_s"] < DAY_S for body in jumps):
+        return Check("Clock", "warning", "It jumped in the last day.", remedy)
+    return Check("Clock", "ok", f"{time.strftime('%Y-%m-%d %H:%M %Z')}.")
+
+
+def _disk(folder: Path) -> Check:
+    free_mb = shutil.disk_usage(folder).free // 10**6
+    detail = f"{free_mb:,} MB is free."
+    if free_mb >= max(LOW_DISK_MB):
+        return Check("Disk", "ok", detail)
+    return Check("Disk", "failure" if free_mb < min(LOW_DISK_MB) else "warning", detail, "Free some space.")
+
+
+def _folder(data: Path, nearest: Path) -> Check:
+    if all(os.access(path, os.W_OK) for path in (nearest, data / FILE_NAME) if os.path.exists(path)):
+        return Check("Data folder", "ok", f"{data} can be written.")
+    return Check(
+        "Data folder", "failure", f"{data} is read-only.", "Let this user write to it and its files."
+    )
+
+
+def _port(data: Path, port: int) -> Check:
+    if (running_at(data) or "").endswith(f":{port}/"):
+        return Check("Port", "ok", f"This site's app holds {port}.")
+    try:
+        socket.create_server(("127.0.0.1", port)).close()
+    except OSError:
+        return Check(
+            "Port", "failure", f"{port} is taken.", "Stop what holds it, or choose another with --port."
+        )
+    return Check("Port", "ok", f"{port} is free.")
+
+
+def _broker(url: str) -> Check:
+    try:
+        broker = parse_url(url)
+        socket.create_connection((broker.host, broker.port), 2).close()
+    except BridgeError as error:
+        return Check("Broker", "failure", "Its address cannot be read.", str(error))
+    except OSError:
+        return Check(
+            "Broker",
+            "failure",
+            f"{broker.host}:{broker.port} does not answer.",
+            "Start it, or check the address.",
+        )
+    return Check("Broker", "ok", f"{broker.host}:{broker.port} takes connections.")
+
+
+def _serial(spec: str) -> Check:
+    try:
+        port = parse_spec(spec).port
+    except BridgeError as error:
+        return Check("Serial", "failure", "Its setting cannot be read.", str(error))
+    from serial.tools.list_ports import comports
+
+    if not (
+        port.upper() in [each.device for each in comports()] if os.name == "nt" else os.path.exists(port)
+    ):
+        return Check("Serial", "failure", f"{port} is not there.", "Plug the device in, or check its name.")
+    if os.name != "nt" and not os.access(port, os.R_OK | os.W_OK):
+        return Check(
+            "Serial",
+            "failure",
+            f"{port} is closed to this user.",
+            "Join the dialout group, and log in again.",
+        )
+    return Check("Serial", "ok", f"{port} is there.")
+
+
+def _backup(meta: dict[str, str], data: Path) -> Check:
+    if failure := meta.get("backup_failure"):
+        return Check("Backup", "failure", "The last one failed.", failure)
+    if "backup_s" not in meta:
+        return Check("Backup", "warning", "None is on record.", "Run fieldapp backup --to a stick.")
+    age_s, folder = time.time() - float(meta["backup_s"]), Path(meta.get("backup_folder", data))
+    detail = f"The last was {age_s / 3600:.1f} h ago."
+    if not os.path.isdir(folder):
+        return Check("Backup", "failure", f"{detail} {folder} is missing.", "Plug the stick in.")
+    if folder.stat().st_dev == data.stat().st_dev:
+        return Check("Backup", "warning", f"{detail} Its folder is on the same disk.", "Choose a stick.")
+    return (
+        Check("Backup", "warning", detail, "Make one now.")
+        if age_s > DAY_S
+        else Check("Backup", "ok", detail)
+    )

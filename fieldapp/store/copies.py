@@ -1,0 +1,73 @@
+"""Looking at a database without changing it, and making a checked copy of it."""
+
+import os
+import sqlite3
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from fieldapp.store.connections import connect
+from fieldapp.store.errors import RESTORE, StoreError, explain
+from fieldapp.store.migrate import _accepted_version
+
+FILE_NAME = "fieldapp.db"
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[sqlite3.Connection]:
+    # As in migrate: neither fold in a leftover write-ahead log, nor leave a new one.
+    try:
+        with closing(connect(path.absolute(), "ro" if Path(f"{path}-wal").exists() else "rw")) as connection:
+            if not _accepted_version(connection, path):
+                raise StoreError(f"{path} is empty. {RESTORE}")
+            yield connection
+    except (sqlite3.Error, OSError) as error:
+        raise explain(path, error) from error
+
+
+def _check(connection: sqlite3.Connection, path: Path) -> None:
+    if connection.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
+        raise StoreError(f"{path} is damaged. {RESTORE}")
+
+
+def inspect(path: Path) -> tuple[dict[str, str], float, list[str]]:
+    """Checks the file. Gives its local values, its last entry's time and its clock entries' bodies."""
+    with _opened(path) as db:
+        _check(db, path)
+        (last_ms,) = db.execute("SELECT coalesce(max(entered_ms), 0) FROM log").fetchone()
+        jumps = [body for (body,) in db.execute("SELECT body FROM log WHERE kind = 'clock'")]
+        return dict(db.execute("SELECT key, value FROM meta")), last_ms / 1000, jumps
+
+
+def copy_checked(path: Path, target: Path, go_on: Callable[[], None] = lambda: None) -> None:
+    """One moment of a file that may be in use, whole or not at all. `go_on` may raise, to give up."""
+    partial = target.absolute().with_name(f"{target.name}.{uuid.uuid4().hex[:8]}.partial")
+    with _opened(path) as source:
+        try:
+            partial.touch(0o600)
+            source.execute("BEGIN")  # or each write by the app would start the copy again
+            source.execute("SELECT count(*) FROM meta").fetchall()
+            with closing(connect(partial, "rw")) as copy:
+                source.backup(copy, pages=1024, progress=lambda *_: go_on())
+                copy.execute("PRAGMA journal_mode = DELETE")
+                _check(copy, path)
+            with partial.open("rb+") as file:
+                os.fsync(file.fileno())
+            partial.replace(target)
+        except (sqlite3.Error, OSError) as error:
+            raise StoreError(
+                f"{path} could not be copied to {target.parent}: {error}. Check both drives."
+            ) from error
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+def start_new_chain(path: Path) -> None:
+    """Gives a copy that nothing has open a tablet id of its own."""
+    tablet_id = uuid.uuid4().hex
+    with _opened(path) as db:
+        db.execute("BEGIN IMMEDIATE")
+        db.execute("INSERT INTO tablets (id) VALUES (?)", [tablet_id])
+        db.execute("UPDATE meta SET value = ? WHERE key = 'tablet_id'", [tablet_id])
+        db.execute("COMMIT")
