@@ -16,5 +16,6 @@ def command(data: Path, file: Path) -> None:
     if aside := restore(data, file):
         click.echo(f"The file that was there is now in {aside}.")
     click.echo(
-        "Restored, under a new tablet id. Later pulls are missing: import a later bundle, or log them again, before stressing."
+        "Restored, under a new tablet id. Later pulls are missing: "
+        "import a later bundle, or log them again, before stressing."
     )

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import socket
+import subprocess
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -44,7 +45,7 @@ def run_checks(data: Path, port: int | None, mqtt: str | None, serial: Sequence[
     kept = json.loads(meta.get("sources", "{}")).values()
     brokers = dict.fromkeys([*([mqtt] if mqtt else []), *(at for kind, at in kept if kind == "mqtt")])
     specs = dict.fromkeys([*serial, *(at for kind, at in kept if kind == "serial")])
-    nearest = next(each for each in (data, *data.absolute().parents) if os.path.exists(each))
+    nearest = next(each for each in (data, *data.absolute().parents) if os.access(each, os.F_OK))
     return [
         _clock(last_s, jumps),
         _disk(nearest),
@@ -63,7 +64,19 @@ def _clock(last_s: float, jumps: list[str]) -> Check:
         return Check("Clock", "failure", "It is earlier than the last entry, or than this release.", remedy)
     if any(now_s - json.loads(body)["to_s"] < DAY_S for body in jumps):
         return Check("Clock", "warning", "It jumped in the last day.", remedy)
-    return Check("Clock", "ok", f"{time.strftime('%Y-%m-%d %H:%M %Z')}.")
+    shown = time.strftime("%Y-%m-%d %H:%M %Z")
+    if _is_unsynchronised():
+        return Check("Clock", "warning", f"{shown}, not synchronised.", "Compare it with a phone.")
+    return Check("Clock", "ok", f"{shown}.")
+
+
+def _is_unsynchronised() -> bool:
+    """Only if the system says so."""
+    question = ["timedatectl", "show", "--property=NTPSynchronized", "--value"]
+    try:
+        return subprocess.run(question, capture_output=True, timeout=2, check=False).stdout.strip() == b"no"
+    except (OSError, subprocess.TimeoutExpired):
+        return False
 
 
 def _disk(folder: Path) -> Check:
@@ -75,7 +88,7 @@ def _disk(folder: Path) -> Check:
 
 
 def _folder(data: Path, nearest: Path) -> Check:
-    if all(os.access(path, os.W_OK) for path in (nearest, data / FILE_NAME) if os.path.exists(path)):
+    if all(os.access(path, os.W_OK) for path in (nearest, data / FILE_NAME) if os.access(path, os.F_OK)):
         return Check("Data folder", "ok", f"{data} can be written.")
     return Check(
         "Data folder", "failure", f"{data} is read-only.", "Let this user write to it and its files."
@@ -118,7 +131,7 @@ def _serial(spec: str) -> Check:
     from serial.tools.list_ports import comports
 
     if not (
-        port.upper() in [each.device for each in comports()] if os.name == "nt" else os.path.exists(port)
+        port.upper() in [each.device for each in comports()] if os.name == "nt" else os.access(port, os.F_OK)
     ):
         return Check("Serial", "failure", f"{port} is not there.", "Plug the device in, or check its name.")
     if os.name != "nt" and not os.access(port, os.R_OK | os.W_OK):
@@ -138,7 +151,7 @@ def _backup(meta: dict[str, str], data: Path) -> Check:
         return Check("Backup", "warning", "None is on record.", "Run fieldapp backup --to a stick.")
     age_s, folder = time.time() - float(meta["backup_s"]), Path(meta.get("backup_folder", data))
     detail = f"The last was {age_s / 3600:.1f} h ago."
-    if not os.path.isdir(folder):
+    if not os.access(folder, os.F_OK):
         return Check("Backup", "failure", f"{detail} {folder} is missing.", "Plug the stick in.")
     if folder.stat().st_dev == data.stat().st_dev:
         return Check("Backup", "warning", f"{detail} Its folder is on the same disk.", "Choose a stick.")

@@ -1,4 +1,6 @@
 import shutil
+import subprocess
+import sys
 
 from fieldapp.site.running import holding
 from fieldapp.site.site import Site
@@ -26,3 +28,27 @@ def test_a_damaged_site_is_restored_as_a_new_tablet(tmp_path):
     stick.mkdir()  # as an empty mount point
     assert "Plug the stick in" in invoke("backup", "--data", data).stderr
     assert list(stick.iterdir()) == []
+
+
+def test_a_second_copy_names_the_first_and_sigterm_stops_cleanly(tmp_path):
+    command = [
+        sys.executable,
+        "-um",
+        "fieldapp",
+        "serve",
+        "--data",
+        tmp_path,
+        "--port",
+        "0",
+        "--mqtt-port",
+        "0",
+    ]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as first:
+        try:
+            address = next(line for line in first.stdout if line.startswith("Open ")).split()[1]
+            assert address in subprocess.run(command, capture_output=True, text=True, timeout=60).stderr
+            port = address.rstrip("/").rpartition(":")[2]
+            assert "app holds" in invoke("doctor", "--data", tmp_path, "--port", port).stdout
+        finally:
+            first.terminate()
+        assert first.wait(60) == 0
