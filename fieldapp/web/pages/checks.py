@@ -17,10 +17,14 @@ blueprint = Blueprint("checks", __name__, url_prefix="/health")
 @allow("inspector")
 def index() -> str:
     store, intake = current_site().store, services().intake
-    checks = run_checks(store.path.parent, None, intake.mqtt_url if intake else None, ())
+    links = intake.links if intake else []
+    # A port's permissions do not depend on its protocol. Ports added in the app are found in the record.
+    serial = [f"text:{link.place}" for link in links if link.kind == "serial" and link.id is None]
+    checks = run_checks(store.path.parent, None, intake.mqtt_url if intake else None, serial)
     for source in intake.sources if intake else ():
         is_up, words = source.status().connected, source.status().detail
         checks.append(Check(source.name, "ok" if is_up else "failure", words))
+    checks.sort(key=lambda check: ("failure", "warning", "ok").index(check.state))
     return render_template("checks/index.html", checks=checks, folder=store.meta("backup_folder") or "")
 
 
