@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fieldapp.store.connections import connect
 from fieldapp.store.errors import RESTORE, StoreError, explain
-from fieldapp.store.migrate import _accepted_version
+from fieldapp.store.migrate import accepted_version
 
 FILE_NAME = "fieldapp.db"
 
@@ -19,7 +19,7 @@ def _opened(path: Path) -> Iterator[sqlite3.Connection]:
     # As in migrate: neither fold in a leftover write-ahead log, nor leave a new one.
     try:
         with closing(connect(path.absolute(), "ro" if Path(f"{path}-wal").exists() else "rw")) as connection:
-            if not _accepted_version(connection, path):
+            if not accepted_version(connection, path):
                 raise StoreError(f"{path} is empty. {RESTORE}")
             yield connection
     except (sqlite3.Error, OSError) as error:

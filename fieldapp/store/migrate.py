@@ -40,10 +40,10 @@ def _inspect(path: Path) -> int:
     # a read-only one would leave such a log where there was none.
     mode = "ro" if Path(f"{path}-wal").exists() else "rw"
     with closing(connect(path, mode)) as connection:
-        return _accepted_version(connection, path)
+        return accepted_version(connection, path)
 
 
-def _accepted_version(connection: sqlite3.Connection, path: Path) -> int:
+def accepted_version(connection: sqlite3.Connection, path: Path) -> int:
     application_id, version, objects = connection.execute(
         "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
         "FROM pragma_application_id, pragma_user_version"
@@ -76,7 +76,7 @@ def _migrate(connections: Connections) -> None:
     """All pending migrations share one transaction, so a failure leaves the old release's file."""
     with connections.writing() as db:
         # Another process may have migrated it while we waited for the lock.
-        for migration in schema.MIGRATIONS[_accepted_version(db.conn, connections.path) :]:
+        for migration in schema.MIGRATIONS[accepted_version(db.conn, connections.path) :]:
             migration(db)
         schema.protect(db)
         views.install(db)
