@@ -7,7 +7,6 @@ import http.client
 import json
 import os
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -30,7 +29,7 @@ from firmware_bridge import senml
 from firmware_bridge.mqtt import Publisher
 from firmware_bridge.reading import Reading
 
-SLABS, SAMPLES, IDLE_S = 60, 150, 30
+SLABS, SAMPLES, IDLE_S = 60, 100, 15
 
 
 class Browser:
@@ -106,16 +105,16 @@ def pull_times_ms(browser: Browser, slab_ids: list[str], jack_id: str) -> Iterat
             yield browser.milliseconds(f"/crew/slabs/{slab_id}/entries", pull, token)
 
 
-def reading_delay_s(browser: Browser, publisher: Publisher, slab_id: str) -> float:
+def reading_delay_s(browser: Browser, publisher: Publisher, slab_id: str, turn: int) -> float:
     """From publishing an odd temperature until the slab's advice shows it."""
-    temp_c, start_s = float(temps_c(1, 0)[-1]) - 1.3, time.perf_counter()
+    temp_c, start_s = float(temps_c(1, 0)[-1]) - 1.3 + 0.4 * turn, time.perf_counter()
     publisher.publish("senml/bench", senml.encode([Reading(channel_name(1, 0), temp_c, time.time())]))
     while f">{temp_c * 1.8 + 32:.1f}" not in browser.send(f"/slabs/{slab_id}/live"):
         assert time.perf_counter() - start_s < 20, "The reading never reached the page."
     return time.perf_counter() - start_s
 
 
-def measure(folder: Path) -> dict[str, float]:
+def measure(folder: Path, turn: int) -> dict[str, float]:
     cookie, slab_ids, jack_id = what_a_browser_needs(folder)
     command = [
         sys.executable,
@@ -157,13 +156,15 @@ def measure(folder: Path) -> dict[str, float]:
             polls += [(2, f"/crew/slabs/{slab_id}/state") for slab_id in slab_ids[2:4]]
             with closing(Publisher(broker)) as publisher, repeating((60 / SLABS / PROBES, publish)):
                 with repeating(*((every_s, lambda path=path: others.send(path)) for every_s, path in polls)):
-                    found["reading"] = reading_delay_s(browser, publisher, slab_ids[0])
+                    found["reading"] = reading_delay_s(browser, publisher, slab_ids[0], turn)
                     pages = [
                         (browser.milliseconds("/"), browser.milliseconds(f"/slabs/{slab_ids[n % SLABS]}"))
                         for n in range(SAMPLES)
                     ]
                     found["board"], found["slab"] = np.percentile(pages, 95, axis=0)
-                    found["pull"] = np.percentile(list(pull_times_ms(browser, slab_ids[-4:], jack_id)), 95)
+                    found["pull"] = np.percentile(
+                        list(pull_times_ms(browser, slab_ids[-3 * turn - 3 :][:3], jack_id)), 95
+                    )
                 before_s = processor_s(app.pid)
                 time.sleep(IDLE_S)
                 found["idle"] = 100 * (processor_s(app.pid) - before_s) / IDLE_S
@@ -192,10 +193,11 @@ if __name__ == "__main__":
         add_history(season, 10 * SLABS)
         live_site(busy, SLABS)
         reading_bytes = (busy / "fieldapp.db").stat().st_size / (SLABS * PROBES * HOURS * 60)
-        young = measure(busy)
-        shutil.rmtree(busy)
         live_site(season, SLABS)
-        old = measure(season)
+        os.sync()  # or the first pulls would wait for all that to reach the disk
+        # The two take turns, so that a machine whose speed wanders slows them alike.
+        runs = [measure(folder, turn) for turn in range(2) for folder in (busy, season)]
+    young, old = ({key: (runs[n][key] + runs[n + 2][key]) / 2 for key in TARGETS} for n in (0, 1))
     report(
         *(Figure(name, young[key], target, unit) for key, (name, target, unit) in TARGETS.items()),
         *(

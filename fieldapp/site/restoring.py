@@ -7,6 +7,7 @@ from pathlib import Path
 
 from fieldapp.site.clock import APP_AUTHOR
 from fieldapp.site.errors import InputError
+from fieldapp.site.review import tails_may_be_cut
 from fieldapp.site.running import holding
 from fieldapp.site.site import Site
 from fieldapp.store.copies import FILE_NAME, copy_checked, inspect, start_new_chain
@@ -46,11 +47,12 @@ def _carry_on(site: Site, old_id: str) -> None:
     own = {e.subject: e for e in store.log.entries(kinds=["person", "token"]) if e.tablet == old_id}
     for entry in own.values():
         site.log(entry.kind, entry.subject, APP_AUTHOR, entry.body)
-    for record in site.outlines():
+    for record in site.slabs():
+        if tails_may_be_cut(record):  # it needs no probes, and an entry would reopen its sign-off
+            continue
         for entry, each in record.assignments:
             if each.tablet == old_id and each.until_s is None:
                 body, cut_s = asdict(each), max(now_s, each.from_s + 0.001)
                 site.log("assignment", record.id, APP_AUTHOR, body | {"until_s": cut_s}, corrects=entry.id)
-                site.log(
-                    "assignment", record.id, APP_AUTHOR, body | {"tablet": store.tablet_id, "from_s": cut_s}
-                )
+                # From its old start, so that what the broker queued meanwhile still counts.
+                site.log("assignment", record.id, APP_AUTHOR, body | {"tablet": store.tablet_id})
