@@ -124,7 +124,7 @@ def _mark_untested(draft: Draft, inputs: BentInputs) -> None:
             )
     elif inputs.strand_diameter_in:
         mark(Text("Only strand of {small_in} and {large_in} was tested.", small_in=0.5, large_in=0.6))
-    if not 6 <= inputs.horizontal_leg_in <= 10:
+    if not 5.9 <= inputs.horizontal_leg_in <= 10:  # 150 mm counts as 6 in
         mark(Text("Horizontal legs of {low_in} and {high_in} were tested.", low_in=6, high_in=10))
     if inputs.fc_psi and inputs.fc_psi < 4000:
         mark(Text("Eq. 3.1 needs {least_psi}, and cannot be scaled to weaker concrete.", least_psi=4000))

@@ -66,6 +66,7 @@ class BondInputs:
 def work(inputs: BondInputs) -> Sheet:
     draft = Draft(inputs, "Strain compatibility; Holste App. A.9")
     fps_ksi = _nominal_moment(draft, inputs)
+    draft.mark_young(inputs.fc_psi)
     draft.source = "ACI 318"
     if given := draft.given("the transfer length", "fse_ksi strand_diameter_in"):
         draft.add(

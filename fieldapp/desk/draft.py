@@ -4,13 +4,13 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from fieldapp.desk.sheet import Result, Sheet
-from fieldapp.engineering.job import about
+from fieldapp.desk.worksheet import MATURE_PSI, grouped
 from fieldapp.engineering.working import Step, Text
 
 
 def entry(group: str, title: str, low: float, high: float, default: float | None = None) -> Any:
     """A number that need not be given, in one part of the form."""
-    return field(default=default, metadata=about(title, low, high) | {"group": group})
+    return field(default=default, metadata=grouped(group, title, low, high))
 
 
 def filled(template: str, *numbers: float) -> str:
@@ -40,6 +40,12 @@ class Draft:
         self.results.append(Result(key, title, value))
         self.working.append(Step(title, formula, numbers, Text(f"{{{key}}}", **{key: value}), self.source))
         return value
+
+    def mark_young(self, *strengths_psi: float | None) -> None:
+        if any(psi is not None and psi < MATURE_PSI for psi in strengths_psi):
+            self.outside.append(
+                Text("The method is for mature concrete, of {least_psi} or more.", least_psi=MATURE_PSI)
+            )
 
     def sheet(self) -> Sheet:
         return Sheet(tuple(self.results), tuple(self.working), tuple(self.outside), tuple(self.notes))

@@ -39,6 +39,7 @@ def work(inputs: LossInputs) -> Sheet:
         _pci(draft, inputs, member, ec_ksi)
         _aashto(draft, inputs, member)
         _aci209(draft, inputs, member, ec_ksi)
+    draft.mark_young(inputs.fci_psi, inputs.fc_psi)
     _curves(draft, inputs)
     _bed_relaxation(draft, inputs)
     for name, (words, low, high) in ACI209_RANGES.items():
