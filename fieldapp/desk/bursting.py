@@ -106,9 +106,7 @@ def work(given: Bursting) -> Sheet:
         sheet.outside.append(Text(words, given_psi=given.tensile_psi, least_psi=MATURE_TENSILE_PSI))
     sheet.notes += [
         Text("The bursting force includes the factor 1.1, which the study's examples show but leave out."),
-        Text(
-            "Check both directions, and single tendons as well as groups. Crushing under a plate is not checked."
-        ),
+        Text("Check both directions, single tendons and groups. Crushing under a plate is not checked."),
     ]
     return sheet.finished()
 
