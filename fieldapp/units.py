@@ -1,9 +1,9 @@
 """US and SI units. Inside, everything is US; a name's ending says its unit, and edges convert."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from datetime import datetime
-from typing import Literal
+from typing import Any, Literal
 
 from fieldapp.engineering.working import Text
 from fieldapp.engineering.zones import zone_of
@@ -136,3 +136,43 @@ class Display:
         if unit and name in REQUIRED_MINIMUMS:
             value = self._rounded_up(value, unit)
         return self.quantity(value, unit) if unit else f"{value:g}"
+
+
+def significant(value: float, digits: int = 4) -> str:
+    """Never with an exponent, and with every digit before the point: 0.1057, 2.932, 52772."""
+    if not value or not math.isfinite(value):
+        return f"{value + 0.0:g}"
+    places = min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 12)
+    text = f"{value:z.{places}f}"
+    return text.rstrip("0").rstrip(".") if places else text
+
+
+@dataclass(frozen=True)
+class DeskDisplay(Display):
+    """For desk checks, which no jack follows: significant digits, and ordinary rounding."""
+
+    digits: int = 4
+
+    def number(self, us_value: float, unit: str) -> str:
+        return significant(self.value(us_value, unit), self.digits)
+
+    def named(self, name: str, value: float | bool | str) -> str:
+        """An input or a result, in the unit that its name ends in."""
+        if isinstance(value, bool):
+            return "Yes" if value else "No"
+        if isinstance(value, str):
+            return value.replace("_", " ")
+        unit = suffix_of(name)
+        return self.quantity(value, unit) if unit else significant(value, self.digits)
+
+    def given(self, inputs: Any) -> list[tuple[str, str]]:
+        """The title and value of each field of a dataclass that has one, to the digits typed."""
+        typed = replace(self, digits=6)
+        return [
+            (each.metadata["title"], typed.named(each.name, value))
+            for each in fields(inputs)
+            if (value := getattr(inputs, each.name)) is not None
+        ]
+
+    def _show(self, name: str, value: float | str | Text) -> str:
+        return super()._show(name, value) if isinstance(value, str | Text) else self.named(name, value)

@@ -19,6 +19,7 @@ COMMANDS = (
     "calibration",
     "check",
     "demo",
+    "desk",
     "doctor",
     "export",
     "import",

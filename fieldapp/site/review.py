@@ -179,10 +179,10 @@ def tails_may_be_cut(record: SlabRecord) -> bool:
 
 
 def _is_routine(entry: Entry, by_id: dict[str, Entry], signed: Entry) -> bool:
-    """Silencing an alarm, or moving a logger on after the last pull, says nothing about the slab."""
+    """Silencing an alarm, a desk setting, or moving a logger on after the last pull changes no slab."""
     if entry.kind == "assignment" and (old := by_id.get(entry.corrects or "")):
         last_pull_s = max(
             (each.happened_s for each in by_id.values() if each.kind == "pull"), default=signed.happened_s
         )
         return entry.body | {"until_s": None} == old.body and bool((entry.body["until_s"] or 0) > last_pull_s)
-    return entry.kind == "acknowledgement"
+    return entry.kind in ("acknowledgement", "loss_settings")

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from flask import Flask, current_app, request
+from flask import Flask, request
 from flask_babel import gettext as _
 
 from fieldapp.demo.clock import SPEEDS
@@ -27,7 +27,6 @@ class Section(NamedTuple):
         return request.blueprint in (self.endpoint.partition(".")[0], *self.also)
 
 
-# A section is shown only if its endpoint exists.
 NAVIGATION = (
     Section(
         "Board",
@@ -61,11 +60,7 @@ def _shared() -> dict[str, Any]:
     site = services().site
     try:
         return {
-            "navigation": [
-                each
-                for each in NAVIGATION
-                if each.endpoint in current_app.view_functions and may_open(each.endpoint)
-            ],
+            "navigation": [each for each in NAVIGATION if may_open(each.endpoint)],
             "user": signed_in(),
             "display": current_display(),
             "site_name": site.settings.name,

@@ -1,21 +1,24 @@
 """The engineer's review: exceptions and rulings, sign-off, the elongation plots, and verifying."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from flask import Blueprint, current_app, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from fieldapp.desk.pavement_losses import LossSettings, effective_prestress
 from fieldapp.site import review
 from fieldapp.site.conflicts import conflicts
+from fieldapp.site.loss_settings import loss_settings_of, save_loss_settings
 from fieldapp.site.passes import released_pass
 from fieldapp.site.records import SlabRecord
 from fieldapp.site.verify import verify
+from fieldapp.units import DeskDisplay
 from fieldapp.web.access import allow, current_author, url_if_open
 from fieldapp.web.context import current_display, current_site
 from fieldapp.web.forms import Form
-from fieldapp.web.views import elongations, logbook
+from fieldapp.web.views import elongations, logbook, slab_desk
 from fieldapp.web.views import review as lists
 from fieldapp.web.views.checking import Checker
 
@@ -124,6 +127,20 @@ def sign_off(slab_id: str) -> ResponseReturnValue:
     return _slab_page(slab_id, sign_form=form), form.status
 
 
+@blueprint.route("/slabs/<slab_id>/loss-settings", methods=["GET", "POST"])
+@allow("engineer")
+def loss_settings(slab_id: str) -> ResponseReturnValue:
+    if request.method != "POST":
+        return redirect(url_for(".slab", slab_id=slab_id))
+    site = current_site()
+    shown, _ = loss_settings_of(site, site.slab(slab_id))
+    form = Form(LossSettings, current_display(), request.form, initial=asdict(shown))
+    with form.refusals():
+        save_loss_settings(site, current_author(), slab_id, form.parse(), entry_id=form.entry_id)
+        return redirect(url_for(".slab", slab_id=slab_id, _anchor="prestress"), 303)
+    return _slab_page(slab_id, loss_form=form), form.status
+
+
 @blueprint.get("/slabs/<slab_id>/badge")
 @allow("inspector")
 def badge(slab_id: str) -> str:
@@ -168,7 +185,12 @@ def _filtered() -> tuple[lists.Filter, list[SlabRecord], dict[str, Any]]:
     return chosen, [site.slab(chosen.slab)] if chosen.slab else records, facts
 
 
-def _slab_page(slab_id: str, ruling_form: Form[Any] | None = None, sign_form: Form[Any] | None = None) -> str:
+def _slab_page(
+    slab_id: str,
+    ruling_form: Form[Any] | None = None,
+    sign_form: Form[Any] | None = None,
+    loss_form: Form[Any] | None = None,
+) -> str:
     site, display = current_site(), current_display()
     is_released = released_pass(site, slab_id) is not None  # first, since it may log a withdrawal
     found = review.review_of(site, slab_id)
@@ -185,4 +207,23 @@ def _slab_page(slab_id: str, ruling_form: Form[Any] | None = None, sign_form: Fo
         jacks=_jack_names(),
         ruling_form=ruling_form or Form(review.Ruling, display),
         sign_form=sign_form or Form(Signature, display),
+        **_desk_facts(found, loss_form),
     )
+
+
+def _desk_facts(found: review.Review, loss_form: Form[Any] | None) -> dict[str, Any]:
+    display = current_display()
+    settings, entry = loss_settings_of(current_site(), found.record)
+    # Another slab's required value is only offered: no verdict rests on it until it is saved.
+    used = settings if entry else replace(settings, required_psi=None)
+    prestress = effective_prestress(found.state, used)
+    return {
+        "desk": DeskDisplay(display.system),
+        "loss_settings": used,
+        "loss_entry": entry,
+        "loss_form": loss_form or Form(LossSettings, display, initial=asdict(settings)),
+        "prestress": prestress,
+        "chart": slab_desk.chart_of(prestress, used.required_psi, display),
+        "early_passes": slab_desk.early_passes(found.record, found.state),
+        "values_of": slab_desk.values_of,
+    }
