@@ -10,6 +10,8 @@ import click
 import pytest
 
 from fieldapp.cli import COMMANDS, main
+from fieldapp.desk.catalogue import CHECKS
+from fieldapp.desk.pavement_losses import LossSettings
 from fieldapp.engineering.allowance import LIMIT_NAMES
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import Limits, Mix, Slab, Weather
@@ -19,6 +21,7 @@ from fieldapp.site.parsing import si_twin
 from fieldapp.site.pulls import log_pull
 from fieldapp.site.site import Site
 from firmware_bridge.reading import Reading
+from tests.support import desk
 from tests.support.commands import JOB, READINGS, answer
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -52,6 +55,10 @@ def keys_in(value):
     if isinstance(value, dict):
         return set(value) | keys_in(list(value.values()))
     return set().union(*map(keys_in, value)) if isinstance(value, list) else set()
+
+
+def flags_of(command):
+    return {flag for each in command.params if isinstance(each, click.Option) for flag in each.opts}
 
 
 @pytest.fixture
@@ -93,7 +100,9 @@ def test_the_example_job_works(tmp_path):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_command_has_its_flags(name):
     command = main.get_command(click.Context(main), name)
-    flags = {flag for each in command.params if isinstance(each, click.Option) for flag in each.opts}
+    flags = flags_of(command)
+    if name == "desk":  # those that every check has; the rest have a page of their own
+        flags = set.intersection(*map(flags_of, command.commands.values()))
     first_cells = re.findall(r"^\| (`--.*?) \|", section("commands.md", f"`fieldapp {name}`"), re.MULTILINE)
     assert quoted(" ".join(first_cells)) == flags
 
@@ -113,6 +122,17 @@ def test_every_json_key_is_documented(site):
         assert keys_in(answer(name, *given)) - documented == set(), name
 
 
+@pytest.mark.parametrize("check", CHECKS.values(), ids=CHECKS)
+def test_every_flag_and_result_of_a_desk_check_is_documented(check):
+    """SI twins follow one rule, which the page gives once."""
+    names = {"--" + field.name.replace("_", "-") for field in fields(check.inputs)}
+    sheets = [check.work(inputs) for inputs in desk.variations_of(check)]
+    results = {each.key for sheet in sheets for each in sheet.results}
+    assert (names | results) - quoted(page("desk-checks.md")) == set()
+    shared = keys_in(answer("desk", check.name, *desk.flags_of(check.example))) - results
+    assert shared - quoted(section("commands.md", "`fieldapp desk`")) == set()
+
+
 def test_every_limit_that_can_govern_is_documented():
     assert set(LIMIT_NAMES) - quoted(section("commands.md", "`fieldapp advise`")) == set()
 
@@ -120,7 +140,9 @@ def test_every_limit_that_can_govern_is_documented():
 def test_every_key_and_flag_of_a_log_entry_is_documented(site):
     bodies = (entries.Settings, entries.Assignment, entries.Exclusion, entries.BreakResult, entries.Decision)
     (pull,) = site.store.log.entries(kinds=["pull"])
-    names = {field.name for body in (*bodies, Jack) for field in fields(body)} | set(get_args(entries.Flag))
+    names = {field.name for body in (*bodies, Jack, LossSettings) for field in fields(body)} | set(
+        get_args(entries.Flag)
+    )
     names |= keys_in(pull.body) - {site.store.tablet_id}
     assert names - quoted(section("record.md", "The log")) == set()
 

@@ -1,13 +1,14 @@
 import html
 import re
 from dataclasses import fields
+from urllib.parse import urlencode
 
 import pytest
 
 from fieldapp.desk.catalogue import CHECKS
 from fieldapp.web import create_app
 from tests.support.commands import printed
-from tests.support.desk import flags_of, in_units
+from tests.support.desk import flags_of, fullest, in_units
 from tests.web.support import use_si, words_of
 
 every_check = pytest.mark.parametrize("check", CHECKS.values(), ids=CHECKS)
@@ -91,10 +92,12 @@ def test_typing_and_switching_in_a_browser_loses_nothing(site, serve, open_page)
     assert page.get_by_text("The inputs have changed").is_visible()
 
 
-def test_every_example_prints_on_one_sheet(site, serve, open_page):
+def test_the_fullest_result_of_every_check_prints_on_one_sheet(site, serve, open_page):
     origin = serve(create_app(site))
     page = open_page(f"{origin}/desk")
-    for name in CHECKS:
-        page.goto(f"{origin}/desk?check={name}&units=si&example=1")
+    for name, check in CHECKS.items():
+        typed = {key: value for key, value in in_units(fullest(check), "si").items() if value is not False}
+        page.goto(f"{origin}/desk?{urlencode({'check': name, 'typed': 'si'} | typed)}")
+        assert page.locator("[data-result]").count(), name
         for paper in ("Letter", "A4"):
             assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 1, (name, paper)
