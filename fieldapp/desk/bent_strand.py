@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from fieldapp.desk.draft import Draft, entry, filled
 from fieldapp.desk.sheet import Check, Sheet
+from fieldapp.desk.worksheet import Worksheet, entry, filled
 from fieldapp.engineering.job import STRAND_AREAS_IN2
 from fieldapp.engineering.working import Text
 
@@ -87,25 +87,25 @@ class BentInputs:
 
 
 def work(inputs: BentInputs) -> Sheet:
-    draft = Draft(inputs, "Tadros Eq. 3.1")
+    sheet = Worksheet(inputs, "Tadros Eq. 3.1")
     bent_ksi = None
-    if given := draft.given("the pullout stress", "leg_in strand_diameter_in"):
+    if given := sheet.given("the pullout stress", "leg_in strand_diameter_in"):
         formula, numbers = "fps = fpu·min(0.017·Lv/db, 0.8)", filled("270·min(0.017·{}/{}, 0.8)", *given)
-        bent_ksi = draft.add("pullout_ksi", "Pullout stress", pullout_ksi(*given), formula, numbers)
+        bent_ksi = sheet.add("pullout_ksi", "Pullout stress", pullout_ksi(*given), formula, numbers)
         numbers = filled("0.8·{}/0.017", given[1])
-        draft.add("full_leg_in", "Leg that reaches 0.8·fpu", full_leg_in(given[1]), "0.8·db/0.017", numbers)
-    _mark_untested(draft, inputs)
-    draft.source = "Tadros §4.4 and Ch. 5"
-    _shear(draft, inputs, bent_ksi)
-    draft.source = "AASHTO LRFD; Tadros Table 4.2"
-    _web(draft, inputs)
-    draft.source = "Tadros Ch. 5, Example 2"
-    _restraint(draft, inputs, bent_ksi)
-    return draft.sheet()
+        sheet.add("full_leg_in", "Leg that reaches 0.8·fpu", full_leg_in(given[1]), "0.8·db/0.017", numbers)
+    _mark_untested(sheet, inputs)
+    sheet.source = "Tadros §4.4 and Ch. 5"
+    _shear(sheet, inputs, bent_ksi)
+    sheet.source = "AASHTO LRFD; Tadros Table 4.2"
+    _web(sheet, inputs)
+    sheet.source = "Tadros Ch. 5, Example 2"
+    _restraint(sheet, inputs, bent_ksi)
+    return sheet.finished()
 
 
-def _mark_untested(draft: Draft, inputs: BentInputs) -> None:
-    mark = draft.outside.append
+def _mark_untested(sheet: Worksheet, inputs: BentInputs) -> None:
+    mark = sheet.outside.append
     if inputs.size:
         low_in, high_in, spacing_in = TESTED_IN[inputs.size]
         if inputs.leg_in and not low_in <= inputs.leg_in <= high_in:
@@ -129,30 +129,30 @@ def _mark_untested(draft: Draft, inputs: BentInputs) -> None:
     if inputs.fc_psi and inputs.fc_psi < 4000:
         mark(Text("Eq. 3.1 needs {least_psi}, and cannot be scaled to weaker concrete.", least_psi=4000))
     if inputs.leg_in and inputs.leg_in < CRACK_CONTROL_LEG_IN:
-        draft.notes.append(
+        sheet.notes.append(
             Text("Crack control needs a leg of {leg_in} or more.", leg_in=CRACK_CONTROL_LEG_IN)
         )
 
 
-def _shear(draft: Draft, inputs: BentInputs, bent_ksi: float | None) -> None:
-    tension_kips, embedment_in = _tension_kips(draft, inputs), inputs.embedment_in
+def _shear(sheet: Worksheet, inputs: BentInputs, bent_ksi: float | None) -> None:
+    tension_kips, embedment_in = _tension_kips(sheet, inputs), inputs.embedment_in
     if embedment_in is None and inputs.bearing_in and inputs.crack_angle_deg:
         terms = (inputs.bearing_in, inputs.strand_height_in, inputs.crack_angle_deg)
         embedment_in = terms[0] + terms[1] / math.tan(math.radians(terms[2]))
         numbers = filled("{} + {}·cot {}°", *terms)
-        draft.add(
+        sheet.add(
             "embedment_in", "Member's end to the section", embedment_in, "m = bearing + y·cot θ", numbers
         )
-    given = draft.given(
+    given = sheet.given(
         "a straight strand's stress", "fse_ksi embedment_in strand_diameter_in", embedment_in=embedment_in
     )
     if not given:
         return
     formula, numbers = "fs = fse·min(m/(60·db), 1)", filled("{}·min({}/(60·{}), 1)", *given)
-    stress_ksi = draft.add(
+    stress_ksi = sheet.add(
         "straight_ksi", "Stress in a straight strand", straight_ksi(*given), formula, numbers
     )
-    given = draft.given(
+    given = sheet.given(
         "the strands to bend for shear", "strand_area_in2 strands", strand_area_in2=inputs.steel_in2
     )
     if not given or tension_kips is None or bent_ksi is None:
@@ -163,7 +163,7 @@ def _shear(draft: Draft, inputs: BentInputs, bent_ksi: float | None) -> None:
     elif tension_kips <= area_in2 * count * stress_ksi:
         needed = 0
     else:
-        draft.outside.append(Text("A bent strand holds no more than a straight one here; lengthen the leg."))
+        sheet.outside.append(Text("A bent strand holds no more than a straight one here; lengthen the leg."))
         return
     numbers = filled(
         "({0}/{1} - {2}·{3})/({4} - {3}) = {5}", tension_kips, area_in2, count, stress_ksi, bent_ksi, needed
@@ -171,17 +171,17 @@ def _shear(draft: Draft, inputs: BentInputs, bent_ksi: float | None) -> None:
     formula = "(T/A1 - N·fs)/(fps - fs), rounded up"
     if not needed:
         formula, numbers = "T ≤ N·A1·fs", filled("{} ≤ {}·{}·{}", tension_kips, count, area_in2, stress_ksi)
-    _count(draft, "shear_bent_strands", "Strands to bend for shear", needed, formula, numbers)
+    _count(sheet, "shear_bent_strands", "Strands to bend for shear", needed, formula, numbers)
 
 
-def _tension_kips(draft: Draft, inputs: BentInputs) -> float | None:
-    if not (given := draft.given("the tension at the support", "shear_kips crack_angle_deg")):
+def _tension_kips(sheet: Worksheet, inputs: BentInputs) -> float | None:
+    if not (given := sheet.given("the tension at the support", "shear_kips crack_angle_deg")):
         return None
     shear_kips, angle_deg = given
     # AASHTO counts no more stirrup shear than there is shear to take.
     stirrup_kips = min(inputs.stirrup_shear_kips, shear_kips / SHEAR_PHI)
     if stirrup_kips < inputs.stirrup_shear_kips:
-        draft.notes.append(
+        sheet.notes.append(
             Text("The stirrups' shear is counted up to Vu/φ, {most_kips}.", most_kips=stirrup_kips)
         )
     net_kips = max(shear_kips / SHEAR_PHI - stirrup_kips / 2 - inputs.prestress_shear_kips, 0)
@@ -195,7 +195,7 @@ def _tension_kips(draft: Draft, inputs: BentInputs) -> float | None:
         inputs.prestress_shear_kips,
         angle_deg,
     )
-    return draft.add(
+    return sheet.add(
         "tension_kips",
         "Tension to anchor",
         chord_kips + inputs.axial_kips / 2 / inputs.axial_phi + net_kips / math.tan(math.radians(angle_deg)),
@@ -204,30 +204,30 @@ def _tension_kips(draft: Draft, inputs: BentInputs) -> float | None:
     )
 
 
-def _web(draft: Draft, inputs: BentInputs) -> None:
-    if given := draft.given("the web's limit", "girder_fc_psi web_width_in shear_depth_in"):
+def _web(sheet: Worksheet, inputs: BentInputs) -> None:
+    if given := sheet.given("the web's limit", "girder_fc_psi web_width_in shear_depth_in"):
         limit_kips, numbers = 0.25 * math.prod(given) / 1000, filled("0.25·{}·{}·{}/1000", *given)
-        draft.add("shear_limit_kips", "Web's nominal shear limit", limit_kips, "0.25·f'c·bw·dv", numbers)
+        sheet.add("shear_limit_kips", "Web's nominal shear limit", limit_kips, "0.25·f'c·bw·dv", numbers)
         if (inputs.shear_kips or 0) / SHEAR_PHI > limit_kips + inputs.prestress_shear_kips:
-            draft.outside.append(Text("The web crushes under this shear, however many strands are bent."))
+            sheet.outside.append(Text("The web crushes under this shear, however many strands are bent."))
 
 
-def _restraint(draft: Draft, inputs: BentInputs, bent_ksi: float | None) -> None:
-    if not (given := draft.given("the restraint steel", "restraint_moment_kip_ft effective_depth_in")):
+def _restraint(sheet: Worksheet, inputs: BentInputs, bent_ksi: float | None) -> None:
+    if not (given := sheet.given("the restraint steel", "restraint_moment_kip_ft effective_depth_in")):
         return
     steel_in2, numbers = restraint_steel_in2(*given), filled("12·{}/(0.9·{}·30)", *given)
-    draft.add("restraint_steel_in2", "Strand area for restraint", steel_in2, "Aps = M/(0.9·d·fs)", numbers)
+    sheet.add("restraint_steel_in2", "Strand area for restraint", steel_in2, "Aps = M/(0.9·d·fs)", numbers)
     if bent_ksi is not None and bent_ksi < SERVICE_KSI:
-        draft.outside.append(
+        sheet.outside.append(
             Text("The leg pulls out below the {service_ksi} assumed.", service_ksi=SERVICE_KSI)
         )
-    if given := draft.given(
+    if given := sheet.given(
         "the strands to bend for restraint", "strand_area_in2", strand_area_in2=inputs.steel_in2
     ):
         needed = steel_in2 / given[0]
         numbers = filled("{}/{} = {}", steel_in2, given[0], needed)
         _count(
-            draft,
+            sheet,
             "restraint_bent_strands",
             "Strands to bend for restraint",
             needed,
@@ -236,14 +236,14 @@ def _restraint(draft: Draft, inputs: BentInputs, bent_ksi: float | None) -> None
         )
     if inputs.strands:
         count = min(max(math.ceil(3 * inputs.strands / 10), 8), inputs.strands)
-        draft.notes.append(Text("Nebraska's older rule (30%, at least eight) bends {count}.", count=count))
+        sheet.notes.append(Text("Nebraska's older rule (30%, at least eight) bends {count}.", count=count))
 
 
-def _count(draft: Draft, key: str, title: str, needed: float, formula: str, numbers: str) -> None:
-    count = draft.add(key, title, math.ceil(round(needed, 9)), formula, numbers)
-    if draft.inputs.strands and count > draft.inputs.strands:
+def _count(sheet: Worksheet, key: str, title: str, needed: float, formula: str, numbers: str) -> None:
+    count = sheet.add(key, title, math.ceil(round(needed, 9)), formula, numbers)
+    if sheet.inputs.strands and count > sheet.inputs.strands:
         template = "{title}: more than the {strands} that there are. Add bars."
-        draft.outside.append(Text(template, title=title, strands=draft.inputs.strands))
+        sheet.outside.append(Text(template, title=title, strands=sheet.inputs.strands))
 
 
 CHECK = Check(

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from fieldapp.desk.draft import Draft, entry, filled
 from fieldapp.desk.sheet import Check, Sheet
+from fieldapp.desk.worksheet import Worksheet, entry, filled
 from fieldapp.engineering.working import Text
 
 STRAND, SECTION = "Strand", "Section, for the nominal moment"
@@ -64,28 +64,28 @@ class BondInputs:
 
 
 def work(inputs: BondInputs) -> Sheet:
-    draft = Draft(inputs, "Strain compatibility; Holste App. A.9")
-    fps_ksi = _nominal_moment(draft, inputs)
-    draft.mark_young(inputs.fc_psi)
-    draft.source = "ACI 318"
-    if given := draft.given("the transfer length", "fse_ksi strand_diameter_in"):
-        draft.add(
+    sheet = Worksheet(inputs, "Strain compatibility; Holste App. A.9")
+    fps_ksi = _nominal_moment(sheet, inputs)
+    sheet.mark_young(inputs.fc_psi)
+    sheet.source = "ACI 318"
+    if given := sheet.given("the transfer length", "fse_ksi strand_diameter_in"):
+        sheet.add(
             "transfer_in", "Transfer length", transfer_in(*given), "fse·db/3", filled("{}·{}/3", *given)
         )
-    if given := draft.given("the development length", "fse_ksi fps_ksi strand_diameter_in", fps_ksi=fps_ksi):
+    if given := sheet.given("the development length", "fse_ksi fps_ksi strand_diameter_in", fps_ksi=fps_ksi):
         numbers = filled("{0}·{2}/3 + ({1} - {0})·{2}", *given)
-        draft.add(
+        sheet.add(
             "development_in",
             "Development length",
             development_in(*given),
             "fse·db/3 + (fps - fse)·db",
             numbers,
         )
-    if given := draft.given(
+    if given := sheet.given(
         "the concrete's shear strength", "fc_psi web_width_in strand_depth_in lightweight_factor"
     ):
         numbers = filled("2·{3}·√{0}·{1}·{2}/1000", *given)
-        draft.add(
+        sheet.add(
             "concrete_shear_kips",
             "Concrete's shear strength",
             concrete_shear_kips(*given),
@@ -93,8 +93,8 @@ def work(inputs: BondInputs) -> Sheet:
             numbers,
         )
     if diameter_in := inputs.strand_diameter_in:
-        draft.source = "AASHTO LRFD 2004"
-        draft.add(
+        sheet.source = "AASHTO LRFD 2004"
+        sheet.add(
             "aashto_transfer_in",
             "Transfer length, AASHTO",
             60 * diameter_in,
@@ -102,51 +102,51 @@ def work(inputs: BondInputs) -> Sheet:
             filled("60·{}", diameter_in),
         )
         if diameter_in > 0.62:
-            draft.outside.append(Text("The bond formulas are for strand up to {largest_in}.", largest_in=0.6))
+            sheet.outside.append(Text("The bond formulas are for strand up to {largest_in}.", largest_in=0.6))
     if fps_ksi and fps_ksi > FPU_KSI:
-        draft.outside.append(
+        sheet.outside.append(
             Text("The stress at nominal moment is above Grade 270's {fpu_ksi}.", fpu_ksi=FPU_KSI)
         )
-    draft.notes.append(Text("In the study's lightweight concrete, transfer took up to 30% more than 60·db."))
-    return draft.sheet()
+    sheet.notes.append(Text("In the study's lightweight concrete, transfer took up to 30% more than 60·db."))
+    return sheet.finished()
 
 
-def _nominal_moment(draft: Draft, inputs: BondInputs) -> float | None:
+def _nominal_moment(sheet: Worksheet, inputs: BondInputs) -> float | None:
     """Gives fps: as given, or where strain and stress agree."""
-    given = draft.given("the nominal moment", "total_strand_area_in2 width_in strand_depth_in fc_psi")
+    given = sheet.given("the nominal moment", "total_strand_area_in2 width_in strand_depth_in fc_psi")
     if not given:
         return inputs.fps_ksi
     steel_in2, width_in, depth_in, fc_psi = given
     block_in_per_ksi = steel_in2 / (0.85 * fc_psi / 1000 * width_in)
     axis_per_ksi = block_in_per_ksi / block_depth_ratio(fc_psi) / depth_in
-    fps_ksi = inputs.fps_ksi or _compatible_stress_ksi(draft, steel_in2, axis_per_ksi)
+    fps_ksi = inputs.fps_ksi or _compatible_stress_ksi(sheet, steel_in2, axis_per_ksi)
     if fps_ksi is None:
         return None
     if axis_per_ksi * fps_ksi >= 1 or fps_ksi < (inputs.fse_ksi or 0):
-        draft.outside.append(
+        sheet.outside.append(
             Text("The strands lie in the compression zone, so no moment is given; check the section.")
         )
         return inputs.fps_ksi
     numbers = filled("{}·{}/(0.85·{}·{})", steel_in2, fps_ksi, fc_psi / 1000, width_in)
     block_in = block_in_per_ksi * fps_ksi
-    draft.add("block_depth_in", "Depth of the stress block", block_in, "a = Aps·fps/(0.85·f'c·b)", numbers)
+    sheet.add("block_depth_in", "Depth of the stress block", block_in, "a = Aps·fps/(0.85·f'c·b)", numbers)
     moment_kip_ft = steel_in2 * fps_ksi * (depth_in - block_in / 2) / 12
     numbers = filled("{}·{}·({} - {}/2)/12", steel_in2, fps_ksi, depth_in, block_in)
-    draft.add("nominal_moment_kip_ft", "Nominal moment", moment_kip_ft, "Mn = Aps·fps·(dp - a/2)", numbers)
+    sheet.add("nominal_moment_kip_ft", "Nominal moment", moment_kip_ft, "Mn = Aps·fps·(dp - a/2)", numbers)
     if inputs.flange_depth_in is None:
-        draft.notes.append(
+        sheet.notes.append(
             Text("The moment holds if the full width goes down {block_in}.", block_in=block_in)
         )
     elif block_in > inputs.flange_depth_in:
-        draft.outside.append(Text("The stress block is deeper than the flange, so the moment is overstated."))
+        sheet.outside.append(Text("The stress block is deeper than the flange, so the moment is overstated."))
     if axis_per_ksi * fps_ksi > 0.6:
-        draft.outside.append(Text("The section is over-reinforced: the neutral axis is below 0.6·dp."))
+        sheet.outside.append(Text("The section is over-reinforced: the neutral axis is below 0.6·dp."))
     return fps_ksi
 
 
-def _compatible_stress_ksi(draft: Draft, steel_in2: float, axis_per_ksi: float) -> float | None:
+def _compatible_stress_ksi(sheet: Worksheet, steel_in2: float, axis_per_ksi: float) -> float | None:
     names = "fse_ksi strand_modulus_ksi ec_ksi area_in2 inertia_in4 eccentricity_in"
-    if not (given := draft.given("the stress at nominal moment", names)):
+    if not (given := sheet.given("the stress at nominal moment", names)):
         return None
     fse_ksi, steel_ksi, concrete_ksi, area_in2, inertia_in4, eccentricity_in = given
     decompression = fse_ksi * steel_in2 * (1 / area_in2 + eccentricity_in**2 / inertia_in4) / concrete_ksi
@@ -161,10 +161,10 @@ def _compatible_stress_ksi(draft: Draft, steel_in2: float, axis_per_ksi: float) 
         )
     curve = "Es·ε" if strain <= ELASTIC_STRAIN_LIMIT else "270 - 0.04/(ε - 0.007)"
     if strain <= ELASTIC_STRAIN_LIMIT:
-        draft.outside.append(
+        sheet.outside.append(
             Text("The strand is still elastic when the concrete crushes; the study's curve starts later.")
         )
-    return draft.add(
+    return sheet.add(
         "fps_ksi",
         "Stress at nominal moment",
         fps_ksi,

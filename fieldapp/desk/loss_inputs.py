@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fieldapp.desk.draft import entry
+from fieldapp.desk.worksheet import entry
 
 MEMBER, CONCRETE, PCI = "Member", "Concrete", "PCI constants"
 ACI209, CURVES, BED = "ACI 209 losses", "ACI 209 time curves", "Relaxation before transfer"

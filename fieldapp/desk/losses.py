@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from fieldapp.desk import loss_formulas as formulas
-from fieldapp.desk.draft import Draft, filled
 from fieldapp.desk.loss_inputs import LossInputs
 from fieldapp.desk.sheet import Check, Sheet
+from fieldapp.desk.worksheet import Worksheet, filled
 from fieldapp.engineering.working import Text
 
 METHODS = {"pci": "PCI", "aashto": "AASHTO", "aci209": "ACI 209"}
@@ -30,55 +30,55 @@ class Member:
 
 
 def work(inputs: LossInputs) -> Sheet:
-    draft = Draft(inputs, "ACI 318")
-    eci_ksi = inputs.eci_ksi or _modulus(draft, "eci_ksi", "at transfer", inputs.fci_psi)
-    ec_ksi = inputs.ec_ksi or _modulus(draft, "ec_ksi", "at 28 days", inputs.fc_psi)
+    sheet = Worksheet(inputs, "ACI 318")
+    eci_ksi = inputs.eci_ksi or _modulus(sheet, "eci_ksi", "at transfer", inputs.fci_psi)
+    ec_ksi = inputs.ec_ksi or _modulus(sheet, "ec_ksi", "at 28 days", inputs.fc_psi)
     names = "force_kips jacking_ksi area_in2 inertia_in4 eccentricity_in eci_ksi"
-    if given := draft.given("the long-term losses", names, eci_ksi=eci_ksi):
+    if given := sheet.given("the long-term losses", names, eci_ksi=eci_ksi):
         member = Member(*given)
-        _pci(draft, inputs, member, ec_ksi)
-        _aashto(draft, inputs, member)
-        _aci209(draft, inputs, member, ec_ksi)
-    draft.mark_young(inputs.fci_psi, inputs.fc_psi)
-    _curves(draft, inputs)
-    _bed_relaxation(draft, inputs)
+        _pci(sheet, inputs, member, ec_ksi)
+        _aashto(sheet, inputs, member)
+        _aci209(sheet, inputs, member, ec_ksi)
+    sheet.mark_young(inputs.fci_psi, inputs.fc_psi)
+    _curves(sheet, inputs)
+    _bed_relaxation(sheet, inputs)
     for name, (words, low, high) in ACI209_RANGES.items():
         value = getattr(inputs, name)
         if value is not None and not low <= value <= high:
             template = "The {words}, {value}, is outside ACI 209's {low} to {high}."
-            draft.outside.append(Text(template, words=words, value=value, low=low, high=high))
-    return draft.sheet()
+            sheet.outside.append(Text(template, words=words, value=value, low=low, high=high))
+    return sheet.finished()
 
 
-def _modulus(draft: Draft, key: str, age: str, strength_psi: float | None) -> float | None:
-    if strength_psi is None or not (given := draft.given(f"the modulus {age}", "unit_weight_pcf")):
+def _modulus(sheet: Worksheet, key: str, age: str, strength_psi: float | None) -> float | None:
+    if strength_psi is None or not (given := sheet.given(f"the modulus {age}", "unit_weight_pcf")):
         return None
     (weight_pcf,) = given
     if not 90 <= weight_pcf <= 160:
         template = "The modulus {age} is from a formula for {low_pcf} to {high_pcf}."
-        draft.outside.append(Text(template, age=age, low_pcf=90, high_pcf=160))
+        sheet.outside.append(Text(template, age=age, low_pcf=90, high_pcf=160))
     numbers = filled("33·{}^1.5·√{}/1000", weight_pcf, strength_psi)
-    return draft.add(
+    return sheet.add(
         key, f"Modulus {age}", formulas.modulus_ksi(weight_pcf, strength_psi), "33·w^1.5·√f'c", numbers
     )
 
 
-def _stress_ksi(draft: Draft, method: str, member: Member, kcir: float) -> float | None:
+def _stress_ksi(sheet: Worksheet, method: str, member: Member, kcir: float) -> float | None:
     """At the strands. None where it is tension, for which no method has a loss."""
-    force, moment = kcir * member.force_kips, 12 * draft.inputs.moment_kip_ft
+    force, moment = kcir * member.force_kips, 12 * sheet.inputs.moment_kip_ft
     area, inertia, offset = member.area_in2, member.inertia_in4, member.eccentricity_in
     stress_ksi = formulas.stress_at_strand_ksi(force, area, inertia, offset, moment)
     if stress_ksi <= 0:
         template = "{method}: the concrete at the strands is not compressed; check the self-weight moment."
-        draft.outside.append(Text(template, method=METHODS[method]))
+        sheet.outside.append(Text(template, method=METHODS[method]))
         return None
-    strength_psi = draft.inputs.fci_psi
+    strength_psi = sheet.inputs.fci_psi
     if strength_psi and 1000 * stress_ksi > 0.6 * strength_psi:
         template = (
             "{method}: the stress at the strands is above 0.6·f'ci, where creep outgrows these formulas."
         )
-        draft.outside.append(Text(template, method=METHODS[method]))
-    draft.add(
+        sheet.outside.append(Text(template, method=METHODS[method]))
+    sheet.add(
         f"{method}_concrete_stress_psi",
         f"{METHODS[method]}: concrete stress at the strands",
         1000 * stress_ksi,
@@ -96,87 +96,87 @@ def _stress_ksi(draft: Draft, method: str, member: Member, kcir: float) -> float
     return stress_ksi
 
 
-def _loss(draft: Draft, method: str, cause: str, loss_ksi: float, formula: str, numbers: str) -> float:
+def _loss(sheet: Worksheet, method: str, cause: str, loss_ksi: float, formula: str, numbers: str) -> float:
     words = "elastic shortening" if cause == "elastic" else cause
-    return draft.add(f"{method}_{cause}_ksi", f"{METHODS[method]}: {words}", loss_ksi, formula, numbers)
+    return sheet.add(f"{method}_{cause}_ksi", f"{METHODS[method]}: {words}", loss_ksi, formula, numbers)
 
 
-def _elastic(draft: Draft, method: str, member: Member, stress_ksi: float, kes: float = 1) -> float:
-    steel_ksi = draft.inputs.strand_modulus_ksi
+def _elastic(sheet: Worksheet, method: str, member: Member, stress_ksi: float, kes: float = 1) -> float:
+    steel_ksi = sheet.inputs.strand_modulus_ksi
     formula, numbers = "Es·f/Eci", filled("{}·{}/{}", steel_ksi, stress_ksi, member.eci_ksi)
     if method == "pci":
         formula, numbers = f"Kes·{formula}", f"{kes:g}·{numbers}"
     return _loss(
-        draft, method, "elastic", kes * steel_ksi * stress_ksi / member.eci_ksi, f"ES = {formula}", numbers
+        sheet, method, "elastic", kes * steel_ksi * stress_ksi / member.eci_ksi, f"ES = {formula}", numbers
     )
 
 
-def _total(draft: Draft, method: str, member: Member, *losses_ksi: float) -> None:
+def _total(sheet: Worksheet, method: str, member: Member, *losses_ksi: float) -> None:
     name, jacking_ksi = METHODS[method], member.jacking_ksi
     numbers = filled("{} + {} + {} + {}", *losses_ksi)
-    total_ksi = draft.add(
+    total_ksi = sheet.add(
         f"{method}_total_ksi", f"{name}: total loss", sum(losses_ksi), "ES + CR + SH + RE", numbers
     )
     if total_ksi >= jacking_ksi:
-        draft.outside.append(
+        sheet.outside.append(
             Text("{name}: the losses exceed the jacking stress; check the section.", name=name)
         )
         return
     numbers = filled("{} - {}", jacking_ksi, total_ksi)
-    draft.add(
+    sheet.add(
         f"{method}_fse_ksi", f"{name}: effective stress", jacking_ksi - total_ksi, "fpj - total", numbers
     )
 
 
-def _pci(draft: Draft, inputs: LossInputs, member: Member, ec_ksi: float | None) -> None:
-    draft.source = "ACI/PCI; Holste App. A.3"
-    given = draft.given("the PCI losses", "ec_ksi volume_surface_in humidity_percent", ec_ksi=ec_ksi)
-    if not given or not (stress := _stress_ksi(draft, "pci", member, inputs.kcir)):
+def _pci(sheet: Worksheet, inputs: LossInputs, member: Member, ec_ksi: float | None) -> None:
+    sheet.source = "ACI/PCI; Holste App. A.3"
+    given = sheet.given("the PCI losses", "ec_ksi volume_surface_in humidity_percent", ec_ksi=ec_ksi)
+    if not given or not (stress := _stress_ksi(sheet, "pci", member, inputs.kcir)):
         return
     (concrete, size, humidity), steel, dead = (
         given,
         inputs.strand_modulus_ksi,
         inputs.dead_load_stress_psi / 1000,
     )
-    elastic = _elastic(draft, "pci", member, stress, inputs.kes)
+    elastic = _elastic(sheet, "pci", member, stress, inputs.kes)
     creep = inputs.kcr * steel / concrete * max(stress - dead, 0)
     numbers = filled("{}·({}/{})·max({} - {}, 0)", inputs.kcr, steel, concrete, stress, dead)
-    _loss(draft, "pci", "creep", creep, "CR = Kcr·(Es/Ec)·(f - fcds)", numbers)
+    _loss(sheet, "pci", "creep", creep, "CR = Kcr·(Es/Ec)·(f - fcds)", numbers)
     shrinkage = inputs.ksh * formulas.pci_shrinkage_ksi(steel, size, humidity)
     numbers = filled("8.2e-6·{}·{}·(1 - 0.06·{})·(100 - {})", inputs.ksh, steel, size, humidity)
-    _loss(draft, "pci", "shrinkage", shrinkage, "SH = 8.2e-6·Ksh·Es·(1 - 0.06·V/S)·(100 - RH)", numbers)
+    _loss(sheet, "pci", "shrinkage", shrinkage, "SH = 8.2e-6·Ksh·Es·(1 - 0.06·V/S)·(100 - RH)", numbers)
     terms = (inputs.kre_ksi, inputs.relaxation_j, inputs.relaxation_c, elastic + creep + shrinkage)
     relaxation, numbers = formulas.pci_relaxation_ksi(*terms), filled("max({0} - {1}·{3}, 0)·{2}", *terms)
-    _loss(draft, "pci", "relaxation", relaxation, "RE = [Kre - J·(ES + CR + SH)]·C", numbers)
-    _total(draft, "pci", member, elastic, creep, shrinkage, relaxation)
+    _loss(sheet, "pci", "relaxation", relaxation, "RE = [Kre - J·(ES + CR + SH)]·C", numbers)
+    _total(sheet, "pci", member, elastic, creep, shrinkage, relaxation)
 
 
-def _aashto(draft: Draft, inputs: LossInputs, member: Member) -> None:
-    draft.source = "AASHTO LRFD 2004; Holste App. A.4"
-    given = draft.given("the AASHTO losses", "humidity_percent")
-    if not given or not (stress := _stress_ksi(draft, "aashto", member, 1)):
+def _aashto(sheet: Worksheet, inputs: LossInputs, member: Member) -> None:
+    sheet.source = "AASHTO LRFD 2004; Holste App. A.4"
+    given = sheet.given("the AASHTO losses", "humidity_percent")
+    if not given or not (stress := _stress_ksi(sheet, "aashto", member, 1)):
         return
-    elastic, dead = _elastic(draft, "aashto", member, stress), inputs.dead_load_stress_psi / 1000
+    elastic, dead = _elastic(sheet, "aashto", member, stress), inputs.dead_load_stress_psi / 1000
     creep, shrinkage = formulas.aashto_creep_ksi(stress, dead), formulas.aashto_shrinkage_ksi(*given)
     _loss(
-        draft, "aashto", "creep", creep, "CR = 12·f - 7·Δfcdp", filled("max(12·{} - 7·{}, 0)", stress, dead)
+        sheet, "aashto", "creep", creep, "CR = 12·f - 7·Δfcdp", filled("max(12·{} - 7·{}, 0)", stress, dead)
     )
-    _loss(draft, "aashto", "shrinkage", shrinkage, "SH = 17 - 0.15·RH", filled("17 - 0.15·{}", *given))
+    _loss(sheet, "aashto", "shrinkage", shrinkage, "SH = 17 - 0.15·RH", filled("17 - 0.15·{}", *given))
     relaxation = formulas.aashto_relaxation_ksi(elastic, shrinkage, creep)
     numbers = filled("0.3·max(20 - 0.4·{} - 0.2·({} + {}), 0)", elastic, shrinkage, creep)
-    _loss(draft, "aashto", "relaxation", relaxation, "RE = 0.3·[20 - 0.4·ES - 0.2·(SH + CR)]", numbers)
-    _total(draft, "aashto", member, elastic, creep, shrinkage, relaxation)
+    _loss(sheet, "aashto", "relaxation", relaxation, "RE = 0.3·[20 - 0.4·ES - 0.2·(SH + CR)]", numbers)
+    _total(sheet, "aashto", member, elastic, creep, shrinkage, relaxation)
 
 
-def _aci209(draft: Draft, inputs: LossInputs, member: Member, ec_ksi: float | None) -> None:
-    draft.source = "ACI 209; Holste App. A.7"
-    given = draft.given(
+def _aci209(sheet: Worksheet, inputs: LossInputs, member: Member, ec_ksi: float | None) -> None:
+    sheet.source = "ACI 209; Holste App. A.7"
+    given = sheet.given(
         "the ACI 209 losses", "ec_ksi ultimate_creep ultimate_shrinkage_microstrain", ec_ksi=ec_ksi
     )
-    if not given or not (stress := _stress_ksi(draft, "aci209", member, 1)):
+    if not given or not (stress := _stress_ksi(sheet, "aci209", member, 1)):
         return
     (concrete, coefficient, microstrain), steel = given, inputs.strand_modulus_ksi
-    elastic, modular = _elastic(draft, "aci209", member, stress), steel / concrete
+    elastic, modular = _elastic(sheet, "aci209", member, stress), steel / concrete
     steel_ratio = inputs.steel_ratio or member.force_kips / member.jacking_ksi / member.area_in2
     shape = 1 + member.eccentricity_in**2 * member.area_in2 / member.inertia_in4
     shrinkage = (
@@ -189,44 +189,44 @@ def _aci209(draft: Draft, inputs: LossInputs, member: Member, ec_ksi: float | No
         # Fu/F0 = (CR + SH + RE)/(fpj - ES), and CR is linear in it. No more than everything can be lost.
         after_ksi = max(member.jacking_ksi - elastic, 1)
         loss_ratio = min((free_creep + shrinkage + relaxation) / (after_ksi + free_creep / 2), 1)
-        draft.notes.append(
+        sheet.notes.append(
             Text("ACI 209: Fu/F0 is {ratio}, solved from the losses.", ratio=round(loss_ratio, 3))
         )
     creep = free_creep * (1 - loss_ratio / 2)
     numbers = filled(
         "{}·{}·{}·{}·(1 - {}/2)", modular, stress, coefficient, inputs.creep_size_factor, loss_ratio
     )
-    _loss(draft, "aci209", "creep", creep, "CR = (Es/Ec)·f·Cu·kc·(1 - Fu/(2·F0))", numbers)
+    _loss(sheet, "aci209", "creep", creep, "CR = (Es/Ec)·f·Cu·kc·(1 - Fu/(2·F0))", numbers)
     terms = (microstrain, inputs.shrinkage_size_factor, steel, modular, steel_ratio, shape)
     formula = "SH = εu·ks·Es/[1 + (Es/Ec)·(Aps/A)·(1 + e²·A/I)]"
-    _loss(draft, "aci209", "shrinkage", shrinkage, formula, filled("{}e-6·{}·{}/(1 + {}·{}·{})", *terms))
-    _loss(draft, "aci209", "relaxation", relaxation, "RE = 0.025·fpj", filled("0.025·{}", member.jacking_ksi))
-    _total(draft, "aci209", member, elastic, creep, shrinkage, relaxation)
+    _loss(sheet, "aci209", "shrinkage", shrinkage, formula, filled("{}e-6·{}·{}/(1 + {}·{}·{})", *terms))
+    _loss(sheet, "aci209", "relaxation", relaxation, "RE = 0.025·fpj", filled("0.025·{}", member.jacking_ksi))
+    _total(sheet, "aci209", member, elastic, creep, shrinkage, relaxation)
 
 
-def _curves(draft: Draft, inputs: LossInputs) -> None:
-    draft.source = "ACI 209; Holste Ch. 6"
+def _curves(sheet: Worksheet, inputs: LossInputs) -> None:
+    sheet.source = "ACI 209; Holste Ch. 6"
     creep = (inputs.creep_exponent, inputs.creep_constant)
     shrinkage = (inputs.shrinkage_exponent, inputs.shrinkage_constant)
     for key, words, ultimate_name, curve in (
         ("creep_coefficient", "creep coefficient", "ultimate_creep", creep),
         ("shrinkage_microstrain", "shrinkage in microstrain", "ultimate_shrinkage_microstrain", shrinkage),
     ):
-        if given := draft.given(f"the {words} on a given day", f"days {ultimate_name}"):
+        if given := sheet.given(f"the {words} on a given day", f"days {ultimate_name}"):
             days, ultimate = given
             value = ultimate * formulas.share_of_ultimate(days, *curve)
             numbers = filled("{0}·{1}^{2}/({3} + {1}^{2})", ultimate, days, *curve)
-            draft.add(
+            sheet.add(
                 key, f"That day's {words}", value, "ultimate·t^exponent/(constant + t^exponent)", numbers
             )
 
 
-def _bed_relaxation(draft: Draft, inputs: LossInputs) -> None:
-    draft.source = "Holste 2010, short-term relaxation"
-    if given := draft.given(
+def _bed_relaxation(sheet: Worksheet, inputs: LossInputs) -> None:
+    sheet.source = "Holste 2010, short-term relaxation"
+    if given := sheet.given(
         "relaxation before transfer", "jacking_ksi yield_ksi relaxation_from_h relaxation_to_h"
     ):
-        draft.add(
+        sheet.add(
             "relaxation_before_transfer_ksi",
             "Relaxation before transfer (in no total)",
             formulas.relaxation_ksi(*given),

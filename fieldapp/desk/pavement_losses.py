@@ -8,9 +8,9 @@ from statistics import fmean
 
 import numpy as np
 
-from fieldapp.desk.draft import filled
 from fieldapp.desk.loss_formulas import LOW_RELAXATION_DIVISOR, relaxation_ksi, share_of_ultimate
 from fieldapp.desk.sheet import Result, Sheet
+from fieldapp.desk.worksheet import filled
 from fieldapp.engineering.arrays import Floats, floats
 from fieldapp.engineering.assessment import Assessment
 from fieldapp.engineering.job import about

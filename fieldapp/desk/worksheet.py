@@ -1,6 +1,6 @@
 """A sheet being filled in, for checks that work out whatever their given inputs allow."""
 
-from dataclasses import fields
+from dataclasses import field, fields
 from typing import Any
 
 from fieldapp.desk.sheet import Result, Sheet
@@ -17,30 +17,37 @@ def grouped(group: str, title: str, low: float | None = None, high: float | None
     return {**about(title, low, high), "group": group}
 
 
+def entry(group: str, title: str, low: float, high: float, default: float | None = None) -> Any:
+    """A number that need not be given, in one part of the form."""
+    return field(default=default, metadata=grouped(group, title, low, high))
+
+
+def filled(template: str, *numbers: float) -> str:
+    return template.format(*(f"{number:.5g}" if abs(number) < 1e5 else f"{number:.0f}" for number in numbers))
+
+
 class Worksheet:
-    def __init__(self, inputs: Any) -> None:
+    def __init__(self, inputs: Any, source: str = "") -> None:
         self.inputs = inputs
+        self.source = source  # of the steps that name none
         self.results: list[Result] = []
         self.working: list[Step] = []
         self.outside: list[Text] = []
         self.notes: list[Text] = []
 
-    def given(self, purpose: str, *names: str) -> tuple[float, ...]:
-        """The named inputs; or nothing, and a note of which ones `purpose` still needs."""
-        missing = [
-            each.metadata["title"]
-            for each in fields(self.inputs)
-            if each.name in names and getattr(self.inputs, each.name) is None
-        ]
-        if missing:
-            self.notes.append(Text(f"For {purpose}, also give: {{inputs}}.", inputs="; ".join(missing)))
+    def given(self, purpose: str, *names: str, **worked_out: float | None) -> tuple[float, ...]:
+        """The named inputs, unless worked out; or nothing, and a note of what is missing."""
+        values = {name: worked_out.get(name, getattr(self.inputs, name)) for name in " ".join(names).split()}
+        titles = {each.name: each.metadata["title"] for each in fields(self.inputs)}
+        if missing := "; ".join(titles[name] for name, value in values.items() if value is None):
+            self.notes.append(Text("For {purpose}, also give: {inputs}.", purpose=purpose, inputs=missing))
             return ()
-        return tuple(getattr(self.inputs, name) for name in names)
+        return tuple(value for value in values.values() if value is not None)
 
-    def add(self, key: str, title: str, value: float, formula: str, numbers: str, source: str) -> float:
+    def add(self, key: str, title: str, value: float, formula: str, numbers: str, source: str = "") -> float:
         """Records a result with its line of working, and hands the value back."""
         self.results.append(Result(key, title, value))
-        self.working.append(Step(title, formula, numbers, _shown(key, value), source))
+        self.working.append(Step(title, formula, numbers, _shown(key, value), source or self.source))
         return value
 
     def verdict(self, key: str, title: str, holds: bool, formula: str, numbers: str, source: str) -> bool:
@@ -48,8 +55,9 @@ class Worksheet:
         self.working.append(Step(title, formula, numbers, Text("yes" if holds else "no"), source))
         return holds
 
-    def mark_young(self, fci_psi: float | None) -> None:
-        if fci_psi is not None and fci_psi < MATURE_PSI:
+    def mark_young(self, *strengths_psi: float | None) -> None:
+        fci_psi = min((psi for psi in strengths_psi if psi is not None), default=MATURE_PSI)
+        if fci_psi < MATURE_PSI:
             words = "A strength of {given_psi} is below {least_psi}; the method is for mature concrete."
             self.outside.append(Text(words, given_psi=fci_psi, least_psi=MATURE_PSI))
 
@@ -60,7 +68,7 @@ class Worksheet:
 def _shown(key: str, value: float) -> Text:
     unit = suffix_of(key)
     if unit is None:
-        return Text("{share}%", share=round(value, 2))
+        return Text("{number}%" if "percent" in key else "{number}", number=value)
     if unit == "ksi" and abs(value) < 15:  # a stress in concrete, which tenths of a ksi would hide
         return Text("{value_psi}", value_psi=value * 1000)
     return Text(f"{{value_{unit}}}", **{f"value_{unit}": value})

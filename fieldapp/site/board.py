@@ -140,7 +140,9 @@ def _last_heard_s(site: Site, record: SlabRecord, at_s: float) -> float:
         if each.role != "air"
     )
     entered_s = (
-        e.entered_s for e in record.entries if e.kind != "acknowledgement" and e.author != APP_AUTHOR
+        e.entered_s
+        for e in record.entries
+        if e.kind not in ("acknowledgement", "loss_settings") and e.author != APP_AUTHOR
     )
     return max([record.job.pour.batched_s, *read_s, *entered_s])
 

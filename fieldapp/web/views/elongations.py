@@ -111,7 +111,7 @@ def _thinned(points: list[Point]) -> list[Point]:
     return points[:: math.ceil(len(points) / MOST_MARKS)] + furthest
 
 
-def _ticks(low: float, high: float) -> list[float]:
+def round_ticks(low: float, high: float) -> list[float]:
     power = 10 ** math.floor(math.log10((high - low) / 5))
     step = next(each * power for each in (1, 2, 5, 10, 20) if each * power * 5 >= high - low)
     return [each * step for each in range(math.floor(low / step), math.ceil(high / step) + 1)]
@@ -125,7 +125,9 @@ def _scatter(
     points: list[Point], marked: list[list[Point]], limits: Limits, display: Display
 ) -> dict[str, Any]:
     lengths_in = [length for each in points for length in (each.expected_in, each.measured_in)]
-    ticks = _ticks(display.value(min(lengths_in) * 0.9, "in"), display.value(max(lengths_in) * 1.1, "in"))
+    ticks = round_ticks(
+        display.value(min(lengths_in) * 0.9, "in"), display.value(max(lengths_in) * 1.1, "in")
+    )
     low_in, high_in = display.to_us(ticks[0], "in"), display.to_us(ticks[-1], "in")
     across, down = _scale(low_in, high_in), _scale(high_in, low_in)
     steps_in = np.linspace(low_in, high_in, 30).tolist()
@@ -150,7 +152,7 @@ def _drift(
     band, times_s = limits.elongation_percent, [each.pull.happened_s for each in points]
     # One mistyped figure must not flatten the rest: it is drawn at the edge.
     reach = min(max(1.2 * band, 1, *(abs(each.percent) for each in points)), 30)
-    ticks = _ticks(-reach, reach)
+    ticks = round_ticks(-reach, reach)
     margin_s = max((max(times_s) - min(times_s)) * 0.03, 300)
     start_s, end_s = min(times_s) - margin_s, max(times_s) + margin_s
     across, unclipped = _scale(start_s, end_s), _scale(ticks[-1], ticks[0])

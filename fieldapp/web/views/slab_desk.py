@@ -11,7 +11,7 @@ from fieldapp.engineering.assessment import Assessment
 from fieldapp.site.records import SlabRecord
 from fieldapp.store import Entry
 from fieldapp.units import Display
-from fieldapp.web.views.elongations import _ticks
+from fieldapp.web.views.elongations import round_ticks
 from fieldapp.web.views.review import pulls_by_strand
 
 FIRST_DAY = 1 / 24
@@ -41,7 +41,7 @@ def chart_of(prestress: Prestress, required_psi: float | None, display: Display)
     if not len(prestress.days):
         return None
     stresses = [0, required_psi or 10, *prestress.mid_slab_psi, *prestress.without_friction_psi]
-    ticks = _ticks(display.value(min(stresses), "psi"), display.value(max(stresses), "psi"))
+    ticks = round_ticks(display.value(min(stresses), "psi"), display.value(max(stresses), "psi"))
 
     def x(days: float) -> float:
         return round(100 * math.log(days / FIRST_DAY) / math.log(prestress.days[-1] / FIRST_DAY), 2)
