@@ -1,0 +1,74 @@
+"""Writes this release's database and bundle under tests/data/releases, for every later release to open."""
+
+import json
+import shutil
+import sqlite3
+import tempfile
+from collections import Counter
+from contextlib import closing
+from importlib.metadata import version
+from io import BytesIO
+from pathlib import Path
+
+from PIL import Image
+
+from fieldapp.demo import day
+from fieldapp.desk.pavement_losses import LossSettings
+from fieldapp.engineering.job import Weather
+from fieldapp.site import pours, review
+from fieldapp.site.entries import Decision, Exclusion, Finding
+from fieldapp.site.findings import log_finding
+from fieldapp.site.loss_settings import save_loss_settings
+from fieldapp.site.observations import Crack, Note, log_observation
+from fieldapp.site.photos import keep_photo
+from fieldapp.site.readings import Handheld, log_handheld
+from fieldapp.site.site import Site
+from tests.support.commands import answer, printed
+
+RELEASES = Path(__file__).parents[1] / "data" / "releases"
+
+
+def add_what_the_demo_leaves_out(site):
+    _, weak, signed, failed, *_ = (record.id for record in site.slabs())
+    photo = BytesIO()
+    Image.new("RGB", (64, 48), "grey").save(photo, "PNG")
+    photo.seek(0)
+    crack = Crack(place_ft=60, width_in=0.01, note="Simulated", photo_sha256=keep_photo(site, photo))
+    log_observation(site, day.INSPECTOR, weak, crack)
+    note = log_observation(site, day.INSPECTOR, weak, Note(note="=Señal, not a formula"))
+    pours.withdraw(site, day.INSPECTOR, weak, note.id, Decision(reason="Wrong slab"))
+    log_finding(site, day.CREW, weak, Finding(strand=2, what="slipped_wedges"))
+    pours.log_weather(site, day.INSPECTOR, weak, Weather(low_f=55))
+    log_handheld(site, day.INSPECTOR, weak, Handheld(probe="Middle", temp_f=84))
+    for kind in ("waiver", "acceptance", "hold"):
+        pours.decide(site, day.ENGINEER, weak, kind, Decision(reason="Simulated"))
+    pours.exclude_probe(site, day.INSPECTOR, failed, Exclusion(probe="End", reason="Open circuit"))
+    save_loss_settings(site, day.ENGINEER, signed, LossSettings(required_psi=100))
+    for departure in review.review_of(site, signed).open:
+        review.rule(
+            site, day.ENGINEER, signed, departure.key, review.Ruling(outcome="accepted", reason="Lift-off")
+        )
+    review.sign_off(site, day.ENGINEER, signed, len(site.slab(signed).entries))
+
+
+def write(folder):
+    folder.mkdir(parents=True)
+    with tempfile.TemporaryDirectory() as data:
+        printed("demo", "--data", data, "--build-only")
+        site = Site(data, lambda: day.END_S + 60)
+        with site.store:
+            add_what_the_demo_leaves_out(site)
+            kinds = Counter(entry.kind for entry in site.store.log.entries())
+            signed = [record.name for record in site.slabs() if review.tails_may_be_cut(record)]
+        status = answer("status", "--data", data)
+        held = {"heads": answer("verify", "--data", data)["heads"], "kinds": kinds, "signed_off": signed}
+        held |= {key: status[key] for key in ("readings", "slabs")}
+        printed("export", "--data", data, "--out", folder / "site.zip")
+        with closing(sqlite3.connect(Path(data, "fieldapp.db"))) as db:
+            db.execute("VACUUM")
+        shutil.copy(Path(data, "fieldapp.db"), folder)
+    (folder / "holds.json").write_text(json.dumps(held, indent=2) + "\n")
+
+
+if __name__ == "__main__":
+    write(RELEASES / version("fieldapp"))

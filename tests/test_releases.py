@@ -1,0 +1,41 @@
+"""What any release stored opens whole in this one."""
+
+import json
+import shutil
+from collections import Counter
+
+import pytest
+
+from fieldapp.demo.day import END_S
+from fieldapp.site.review import tails_may_be_cut
+from fieldapp.site.site import Site
+from fieldapp.web import create_app
+from tests.support.commands import answer, printed
+from tests.support.release_fixture import RELEASES
+from tests.web.support import client_of
+
+
+@pytest.mark.parametrize("stored", ["fieldapp.db", "site.zip"])
+@pytest.mark.parametrize("release", sorted(path.name for path in RELEASES.iterdir()))
+def test_it_holds_all_that_it_held_and_still_verifies(release, stored, tmp_path):
+    held, data = json.loads((RELEASES / release / "holds.json").read_text()), tmp_path / "site"
+    if stored == "site.zip":
+        printed("import", "--data", data, RELEASES / release / stored)
+    else:
+        data.mkdir()
+        shutil.copyfile(RELEASES / release / stored, data / stored)
+    found, status = answer("verify", "--data", data), answer("status", "--data", data)
+    assert (found["whole"], found["heads"], found["pulls"]) == (True, held["heads"], held["kinds"]["pull"])
+    assert status["readings"] == held["readings"]
+    assert [(each["name"], each["pulls"]) for each in status["slabs"]] == [
+        (each["name"], each["pulls"]) for each in held["slabs"]
+    ]
+    printed("report", "--data", data, "--out", tmp_path / "record.pdf")
+    site = Site(data, lambda: END_S + 120)
+    with site.store:
+        assert Counter(entry.kind for entry in site.store.log.entries()) == held["kinds"]
+        assert [record.name for record in site.slabs() if tails_may_be_cut(record)] == held["signed_off"]
+        client = client_of(create_app(site))
+        for slab_id in site.slab_ids():
+            for path in (f"/slabs/{slab_id}", f"/review/slabs/{slab_id}"):
+                assert client.get(path).status_code == 200, path
