@@ -79,7 +79,8 @@ def released_pass(site: Site, slab_id: str, advice: Advice | None = None) -> Rel
     entry = _open_release(site, record)
     if entry is None:
         return None
-    advice = advice or site.advice(slab_id)
+    if advice is None or advice.state.at_s < record.entries[-1].entered_s:  # an entry came in meanwhile
+        advice = site.advice(slab_id)
     why, retry_s = _unlogged.get(entry.id) or (_why_withdrawn(site, record, entry, advice), None)
     if why:
         if retry_s is None or time.monotonic() >= retry_s:

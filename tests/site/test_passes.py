@@ -117,6 +117,16 @@ def test_a_released_pass_that_nobody_pulls_rings(night):
         assert ("pass_stalled" in [alarm.what for alarm in standing_alarms(night.site)]) == rings
 
 
+def test_advice_from_before_the_last_entry_neither_withdraws_a_pass_nor_keeps_it(night):
+    old = night.site.advice(night.slab_id)
+    night.site.clock.now_s += 10
+    night.release()
+    assert released_pass(night.site, night.slab_id, old)
+    old = night.site.advice(night.slab_id)
+    night.find("anchor_cracking")
+    assert released_pass(night.site, night.slab_id, old) is None
+
+
 def test_a_forgotten_release_runs_out(night):
     night.release()
     night.site.clock.now_s += 6 * 3600 + 1
