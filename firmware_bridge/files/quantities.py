@@ -11,7 +11,7 @@ from firmware_bridge.files.values import plain
 
 Units = dict[str, tuple[str, float]]  # by name: how it is written, and its size in the US unit
 MAX_ROWS = 500
-_CELL = re.compile(r"(\d{1,9}(?:[., ']\d+)*|[.,]\d+) *([^\d]{0,12})")
+_CELL = re.compile(r"(\d(?:[.,]\d+)?[eE][-+]?0?\d|\d{1,9}(?:[., ']\d+)*|[.,]\d+) *([^\d]{0,12})")
 _DERIVED = r"\b(avg|average|mean|std|sd|cov|range|error|deviation|diff\w*|theoretical|predicted|area)\b|%"
 
 

@@ -21,6 +21,11 @@ def table(tmp_path):
     return write
 
 
+def test_a_column_in_scientific_notation_is_read(table):
+    breaks = read_breaks(table("Maturity (°F·h),Splitting (psi),Compressive (psi)\n516,1.95E+01,157\n"))
+    assert breaks.curves["splitting"] == ((516, 19.5),)
+
+
 def test_the_reports_table_gives_lines_for_a_job_file():
     arguments = ["calibration", TABLE, "--of", "mix"]
     assert "--series" in CliRunner().invoke(main, arguments).stderr
