@@ -1,5 +1,6 @@
 """What any release stored opens whole in this one."""
 
+import gzip
 import json
 import shutil
 from collections import Counter
@@ -11,7 +12,8 @@ from fieldapp.site.review import tails_may_be_cut
 from fieldapp.site.site import Site
 from fieldapp.web import create_app
 from tests.support.commands import answer, printed
-from tests.support.release_fixture import RELEASES
+from tests.support.method_fixture import differences
+from tests.support.release_fixture import RELEASES, judgements_of
 from tests.web.support import client_of
 
 
@@ -35,6 +37,8 @@ def test_it_holds_all_that_it_held_and_still_verifies(release, stored, tmp_path)
     with site.store:
         assert Counter(entry.kind for entry in site.store.log.entries()) == held["kinds"]
         assert [record.name for record in site.slabs() if tails_may_be_cut(record)] == held["signed_off"]
+        if (judged := RELEASES / release / "judgements.json.gz").exists():
+            assert differences(judgements_of(site), json.loads(gzip.decompress(judged.read_bytes()))) == []
         client = client_of(create_app(site))
         for slab_id in site.slab_ids():
             for path in (f"/slabs/{slab_id}", f"/review/slabs/{slab_id}"):

@@ -1,12 +1,13 @@
 """Writes this release's database and bundle under tests/data/releases, for every later release to open."""
 
+import gzip
 import json
 import shutil
 import sqlite3
+import sys
 import tempfile
 from collections import Counter
 from contextlib import closing
-from importlib.metadata import version
 from io import BytesIO
 from pathlib import Path
 
@@ -15,15 +16,19 @@ from PIL import Image
 from fieldapp.demo import day
 from fieldapp.desk.pavement_losses import LossSettings
 from fieldapp.engineering.job import Weather
+from fieldapp.reports.snapshot import Snapshot
+from fieldapp.reports.tables import Tables
 from fieldapp.site import pours, review
 from fieldapp.site.entries import Decision, Exclusion, Finding
 from fieldapp.site.findings import log_finding
+from fieldapp.site.hindsight import hindsight
 from fieldapp.site.loss_settings import save_loss_settings
 from fieldapp.site.observations import Crack, Note, log_observation
 from fieldapp.site.photos import keep_photo
 from fieldapp.site.readings import Handheld, log_handheld
 from fieldapp.site.site import Site
 from tests.support.commands import answer, printed
+from tests.support.method_fixture import answers_of
 
 RELEASES = Path(__file__).parents[1] / "data" / "releases"
 
@@ -51,6 +56,25 @@ def add_what_the_demo_leaves_out(site):
     review.sign_off(site, day.ENGINEER, signed, len(site.slab(signed).entries))
 
 
+def judgements_of(site):
+    """What the review, Look back and the reports work out afresh from the stored record."""
+    snapshot = Snapshot(site)
+    tables, reviews = Tables(snapshot), [snapshot.review(record) for record in snapshot.slabs]
+    looks_back = []
+    for record in site.slabs():
+        for entry in [*record.of_kind("break"), *record.pulls[::12]]:
+            seen = hindsight(site, record.id, entry.happened_s)
+            looks_back.append([answers_of(advice.state) for advice in (seen.then, seen.later)])
+    found = {
+        "pulls": list(tables.pulls()),
+        "breaks": list(tables.breaks(reviews)),
+        "reviews": [answers_of(each.state) for each in reviews],
+        "nonconformances": [[each.key for each, _ in one.exceptions] for one in reviews],
+        "looks_back": looks_back,
+    }
+    return json.loads(json.dumps(found, default=str))
+
+
 def write(folder):
     folder.mkdir(parents=True)
     with tempfile.TemporaryDirectory() as data:
@@ -60,6 +84,8 @@ def write(folder):
             add_what_the_demo_leaves_out(site)
             kinds = Counter(entry.kind for entry in site.store.log.entries())
             signed = [record.name for record in site.slabs() if review.tails_may_be_cut(record)]
+            judged = json.dumps(judgements_of(site), separators=(",", ":"))
+        (folder / "judgements.json.gz").write_bytes(gzip.compress(judged.encode(), mtime=0))
         status = answer("status", "--data", data)
         held = {"heads": answer("verify", "--data", data)["heads"], "kinds": kinds, "signed_off": signed}
         held |= {key: status[key] for key in ("readings", "slabs")}
@@ -71,4 +97,4 @@ def write(folder):
 
 
 if __name__ == "__main__":
-    write(RELEASES / version("fieldapp"))
+    write(RELEASES / sys.argv[1])
