@@ -7,7 +7,7 @@ from statistics import median
 from measure import Figure, median_seconds, report, run_fieldapp
 from nights import night_files, simulated_nights
 
-from fieldapp.engineering.advice import advise
+from fieldapp.engineering.advice.advise import advise
 from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.engineering.history import History
 

@@ -22,11 +22,11 @@ import numpy as np
 from busy_site import HOURS, PROBES, STRANDS, add_history, channel_name, live_site, temps_c
 from measure import Figure, report
 
-from fieldapp.site.people import people, sign_in_key
+from fieldapp.site.admin.accounts import people, sign_in_key
 from fieldapp.site.site import Site
 from fieldapp.web import create_app
-from firmware_bridge import senml
-from firmware_bridge.mqtt import Publisher
+from firmware_bridge.mqtt.formats import senml
+from firmware_bridge.mqtt.source import Publisher
 from firmware_bridge.reading import Reading
 
 SLABS, SAMPLES, IDLE_S = 60, 100, 15

@@ -14,15 +14,17 @@ import numpy as np
 from fieldapp.demo import day
 from fieldapp.demo.concrete import Sky, slab_temperatures_c
 from fieldapp.engineering.job import Job, Pour
-from fieldapp.engineering.strands import expected_elongations
-from fieldapp.site import pours
-from fieldapp.site.board import current_board
-from fieldapp.site.entries import BreakResult, PullReport
-from fieldapp.site.mixes import save_mix
-from fieldapp.site.people import Account, save_person
-from fieldapp.site.pulls import log_pull
-from fieldapp.site.reels import save_reel
+from fieldapp.engineering.method.elongation import expected_elongations
+from fieldapp.site.admin.accounts import Account, save_person
+from fieldapp.site.record.bodies import BreakResult, PullReport
+from fieldapp.site.sensors.channels import assign_channel
+from fieldapp.site.setup.materials import save_jack, save_mix, save_reel
+from fieldapp.site.setup.settings import save_settings
+from fieldapp.site.setup.slabs import save_slab
 from fieldapp.site.site import Site, new_id
+from fieldapp.site.stressing.board import current_board
+from fieldapp.site.stressing.breaks import log_break
+from fieldapp.site.stressing.pulls import log_pull
 from firmware_bridge.reading import Reading
 
 HOURS, PROBES, STRANDS = 72, 4, 25
@@ -47,10 +49,10 @@ def temps_c(slab: int, probe: int) -> np.ndarray:
 
 def set_up(site: Site) -> str:
     """Returns the jack's id."""
-    pours.save_settings(site, "Engineer", replace(day.SETTINGS, name="Simulated busy site"))
+    save_settings(site, "Engineer", replace(day.SETTINGS, name="Simulated busy site"))
     save_mix(site, "Inspector", day.MIX)
     save_reel(site, "Inspector", day.REEL)
-    return pours.save_jack(site, "Inspector", replace(day.JACK, calibrated_s=site.now_s() - 86400))
+    return save_jack(site, "Inspector", replace(day.JACK, calibrated_s=site.now_s() - 86400))
 
 
 def add_slab(site: Site, number: int, batched_s: float, jack_id: str, passes_h: tuple[float, ...]) -> str:
@@ -59,15 +61,15 @@ def add_slab(site: Site, number: int, batched_s: float, jack_id: str, passes_h: 
     job = Job(slab=slab, mix=day.MIX, pour=Pour(batched_s=batched_s, time_zone=day.ZONE), weather=day.WEATHER)
     site.clock = lambda: batched_s
     with site.store.transaction():
-        slab_id = pours.save_slab(site, "Inspector", job)
+        slab_id = save_slab(site, "Inspector", job)
         for probe in range(PROBES):
             channel = channel_name(number, probe)
-            pours.assign_channel(site, "Inspector", slab_id, channel, probe=f"Probe {probe + 1}")
+            assign_channel(site, "Inspector", slab_id, channel, probe=f"Probe {probe + 1}")
             pairs = zip((batched_s + _MINUTES_S).tolist(), temps_c(number, probe).tolist(), strict=True)
             site.store.readings.add(Reading(channel, temp_c, at_s, at_s) for at_s, temp_c in pairs)
     site.clock = lambda: batched_s + 8.5 * 3600
     psi = round(site.advice(slab_id).state.tensile_psi)
-    pours.log_break(site, "Inspector", slab_id, BreakResult(kind="splitting", cylinders_psi=(psi, psi + 4)))
+    log_break(site, "Inspector", slab_id, BreakResult(kind="splitting", cylinders_psi=(psi, psi + 4)))
     for hour in passes_h:
         _pass(site, slab_id, jack_id, batched_s + hour * 3600)
     return slab_id
@@ -116,9 +118,7 @@ def add_history(folder: Path, slabs: int) -> None:
     with site.store as store:
         first_id = add_slab(site, 0, batched_s, set_up(site), (9, 48))
         first = site.slab(first_id)
-        pours.save_slab(
-            site, "Inspector", replace(first.job, slab=replace(first.job.slab, name="Old 0")), first_id
-        )
+        save_slab(site, "Inspector", replace(first.job, slab=replace(first.job.slab, name="Old 0")), first_id)
         with store.transaction():
             for number in range(1, slabs):
                 slab_id = new_id()

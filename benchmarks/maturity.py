@@ -4,7 +4,7 @@ import numpy as np
 from measure import Figure, median_seconds, report
 
 from fieldapp.engineering.arrays import Floats
-from fieldapp.engineering.maturity import EquivalentAge, NurseSaul, Rate, cumulative_maturity
+from fieldapp.engineering.method.maturity import EquivalentAge, NurseSaul, Rate, cumulative_maturity
 
 RANDOM = np.random.default_rng(1)
 TIMES_S = np.cumsum(RANDOM.uniform(55, 65, 10_000))

@@ -15,7 +15,7 @@ from measure import Figure, report
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
-from fieldapp.site.intake import Intake
+from fieldapp.site.sensors.sources import Intake
 from fieldapp.site.site import Site
 from firmware_bridge.reading import Reading
 

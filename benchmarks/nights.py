@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from fieldapp.cli.night import read_night
+from fieldapp.cli.job_input import read_night
 from fieldapp.engineering.arrays import HOUR_S
-from fieldapp.engineering.assessment import assess
-from fieldapp.engineering.forecast import forecast_of
 from fieldapp.engineering.history import History, Probe
 from fieldapp.engineering.job import Job
+from fieldapp.engineering.method.assessment import assess
+from fieldapp.engineering.planning.slab_forecast import forecast_of
 
 MADE_AT_H, AHEAD_H = (4, 6, 8, 10), 6
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from typing import Any, Literal
 
-from fieldapp.engineering.working import Text
-from fieldapp.engineering.zones import zone_of
+from fieldapp.engineering.job import zone_of
+from fieldapp.engineering.text import Text
 
 System = Literal["us", "si"]
 # Two pounds, far below what any gauge shows: 32.599 kips reads 32.6, and 32.59 reads 32.5.

@@ -12,14 +12,15 @@ import pytest
 from fieldapp.cli import COMMANDS, main
 from fieldapp.desk.catalogue import CHECKS
 from fieldapp.desk.pavement_losses import LossSettings
-from fieldapp.engineering.allowance import LIMIT_NAMES
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import Limits, Mix, Slab, Weather
-from fieldapp.site import entries, jobfile
-from fieldapp.site.adoption import add_job
-from fieldapp.site.parsing import si_twin
-from fieldapp.site.pulls import log_pull
+from fieldapp.engineering.method.allowed_force import LIMIT_NAMES
+from fieldapp.site import job_file
+from fieldapp.site.job_import import add_job
+from fieldapp.site.record import bodies as entries
 from fieldapp.site.site import Site
+from fieldapp.site.stressing.pulls import log_pull
+from fieldapp.site.validation import si_twin
 from firmware_bridge.reading import Reading
 from tests.support import desk
 from tests.support.commands import JOB, READINGS, answer
@@ -27,9 +28,9 @@ from tests.support.commands import JOB, READINGS, answer
 DOCS = Path(__file__).parents[1] / "docs"
 JOB_TABLES = {
     "[slab]": Slab,
-    "[pour]": jobfile._PourTable,
-    "[[pour.breaks]]": jobfile._BreakTable,
-    "[[pour.pulls]]": jobfile._PullTable,
+    "[pour]": job_file._PourTable,
+    "[[pour.breaks]]": job_file._BreakTable,
+    "[[pour.pulls]]": job_file._PullTable,
     "[mix]": Mix,
     "[weather]": Weather,
     "[limits]": Limits,
@@ -66,13 +67,13 @@ def site(tmp_path):
     site = Site(tmp_path, lambda: TWO_DAYS_ON_S)
     with site.store:
         site.store.readings.add([Reading("slab (F)", 20, TWO_DAYS_ON_S)])
-        slab_id = add_job(site, "Inspector", jobfile.read_job_file(JOB))
+        slab_id = add_job(site, "Inspector", job_file.read_job_file(JOB))
         log_pull(site, "Crew", slab_id, entries.PullReport(strand=1, force_kips=10))
         yield site
 
 
 def test_every_table_of_a_job_is_checked_here():
-    assert {f"[{name}]" for name in jobfile.TABLES} <= set(JOB_TABLES)
+    assert {f"[{name}]" for name in job_file.TABLES} <= set(JOB_TABLES)
 
 
 @pytest.mark.parametrize("table", JOB_TABLES)

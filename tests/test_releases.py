@@ -8,7 +8,7 @@ from collections import Counter
 import pytest
 
 from fieldapp.demo.day import END_S
-from fieldapp.site.review import tails_may_be_cut
+from fieldapp.site.audit.review import tails_may_be_cut
 from fieldapp.site.site import Site
 from fieldapp.web import create_app
 from tests.support.commands import answer, printed

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fieldapp.engineering.working import Text
+from fieldapp.engineering.text import Text
 from fieldapp.units import FORCE_SLACK_KIPS, UNITS, Display, counted, si_name
 
 NOON_S = 1781024400  # Tuesday 2026-06-09, in Chicago

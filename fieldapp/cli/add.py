@@ -5,9 +5,9 @@ from pathlib import Path
 import click
 
 from fieldapp.cli.options import data_option, job_argument
-from fieldapp.site.adoption import add_job
 from fieldapp.site.errors import InputError
-from fieldapp.site.jobfile import read_job_file
+from fieldapp.site.job_file import read_job_file
+from fieldapp.site.job_import import add_job
 from fieldapp.site.site import Site
 
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import click
 
-from fieldapp.cli.night import night_arguments, read_night
+from fieldapp.cli.job_input import night_arguments, read_night
 from fieldapp.cli.options import json_option, units_option
-from fieldapp.engineering.advice import Advice, advise
-from fieldapp.engineering.explain import bearing_limits_kips, maturity_text
-from fieldapp.site.summary import advice_summary
-from fieldapp.site.times import instant_s
+from fieldapp.engineering.advice.advise import Advice, advise
+from fieldapp.engineering.advice.calculation_sheet import bearing_limits_kips, maturity_text
+from fieldapp.site.advice_json import advice_summary
+from fieldapp.site.validation import instant_s
 from fieldapp.units import Display, System
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from fieldapp.cli.options import data_option
-from fieldapp.site.backups import back_up, choose_folder
+from fieldapp.site.admin.backups import back_up, choose_folder
 from fieldapp.site.site import Site
 
 

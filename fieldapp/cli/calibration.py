@@ -6,22 +6,28 @@ from typing import Any
 
 import click
 
-from fieldapp.site import calibrations
+from fieldapp.site.setup import calibration_files
 
 
 @click.command("calibration")
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--of", type=click.Choice(["mix", "jack"]), required=True, help="What was calibrated.")
 @click.option(
-    "--maturity-unit", type=click.Choice(list(calibrations.MATURITY_UNITS), False), help="If not stated."
+    "--maturity-unit", type=click.Choice(list(calibration_files.MATURITY_UNITS), False), help="If not stated."
 )
 @click.option(
-    "--strength-unit", type=click.Choice(list(calibrations.STRENGTH_UNITS), False), help="If not stated."
+    "--strength-unit", type=click.Choice(list(calibration_files.STRENGTH_UNITS), False), help="If not stated."
 )
-@click.option("--kind", type=click.Choice(list(calibrations.KINDS), False), help="The test, if not stated.")
+@click.option(
+    "--kind", type=click.Choice(list(calibration_files.KINDS), False), help="The test, if not stated."
+)
 @click.option("--series", metavar="NAME", help="Which of several series or mixes to read, or all.")
-@click.option("--gauge-unit", type=click.Choice(list(calibrations.GAUGE_UNITS), False), help="If not stated.")
-@click.option("--force-unit", type=click.Choice(list(calibrations.FORCE_UNITS), False), help="If not stated.")
+@click.option(
+    "--gauge-unit", type=click.Choice(list(calibration_files.GAUGE_UNITS), False), help="If not stated."
+)
+@click.option(
+    "--force-unit", type=click.Choice(list(calibration_files.FORCE_UNITS), False), help="If not stated."
+)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
 def command(
     file: Path, of: str, gauge_unit: str | None, force_unit: str | None, as_json: bool, **of_mix: Any
@@ -29,14 +35,14 @@ def command(
     """Show how a mix's or a jack's calibration table is understood."""
     keys: dict[str, Any]
     if of == "mix":
-        breaks = calibrations.read_breaks(file, **of_mix)
+        breaks = calibration_files.read_breaks(file, **of_mix)
         keys = {
             "function": breaks.function,
             **{f"{kind}_psi": curve for kind, curve in breaks.curves.items()},
         }
         understood = breaks.understood
     else:
-        jack = calibrations.read_jack_points(file, gauge_unit=gauge_unit, force_unit=force_unit)
+        jack = calibration_files.read_jack_points(file, gauge_unit=gauge_unit, force_unit=force_unit)
         keys = {"gauge_unit": jack.gauge_unit, "points_psi_kips": jack.points_psi_kips}
         understood = jack.understood
     if as_json:

@@ -7,10 +7,10 @@ from typing import Any
 import click
 
 from fieldapp.cli.options import json_option, units_option
-from fieldapp.engineering.allowance import LIMIT_NAMES
-from fieldapp.engineering.anchorage import TESTED_PLATE_IN2
-from fieldapp.engineering.check import four_step_check
-from fieldapp.engineering.job import Slab, about
+from fieldapp.engineering.advice.four_step_check import four_step_check
+from fieldapp.engineering.job import Slab, field_range
+from fieldapp.engineering.method.allowed_force import LIMIT_NAMES
+from fieldapp.engineering.method.anchorage import TESTED_PLATE_IN2
 from fieldapp.units import Display, System
 
 
@@ -33,8 +33,8 @@ _SLAB = {name: field.metadata for name, field in Slab.__dataclass_fields__.items
 @_figure("--length-ft", _SLAB["length_ft"])
 @_figure("--thickness-in", _SLAB["thickness_in"])
 @_figure("--spacing-in", _SLAB["strand_spacing_in"])
-@_figure("--tensile-psi", about("Splitting strength now", 0, 1200))
-@_figure("--drop-f", about("Drop from the slab's peak temperature", 0, 120))
+@_figure("--tensile-psi", field_range("Splitting strength now", 0, 1200))
+@_figure("--drop-f", field_range("Drop from the slab's peak temperature", 0, 120))
 @_figure("--plate-in2", _SLAB["plate_area_in2"], default=TESTED_PLATE_IN2[0], show_default=True)
 @units_option
 @json_option

@@ -11,7 +11,7 @@ import click
 
 from fieldapp.cli.options import json_option, units_option
 from fieldapp.desk.catalogue import CHECKS
-from fieldapp.desk.sheet import Check, Sheet
+from fieldapp.desk.worksheet import DeskCheck, Sheet
 from fieldapp.site.errors import InputError
 from fieldapp.units import UNITS, DeskDisplay, System, si_name, suffix_of
 
@@ -32,7 +32,7 @@ def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _subcommand(check: Check) -> click.Command:
+def _subcommand(check: DeskCheck) -> click.Command:
     @units_option
     @json_option
     def run(units: System, as_json: bool, **typed: Any) -> None:
@@ -76,8 +76,8 @@ def _options(field: "Field[Any]") -> Iterator[click.Option]:
         yield click.Option([flag_of(twin)], metavar="N", help=f"The same, in {UNITS[unit].si_label}.")
 
 
-def _inputs(check: Check, typed: dict[str, Any]) -> Any:
-    from fieldapp.site.parsing import build  # pydantic is slow to load, and `--help` does not need it
+def _inputs(check: DeskCheck, typed: dict[str, Any]) -> Any:
+    from fieldapp.site.validation import build
 
     try:
         return build(check.inputs, typed)
@@ -91,7 +91,7 @@ def _inputs(check: Check, typed: dict[str, Any]) -> Any:
         raise click.UsageError("\n".join(problems)) from error
 
 
-def _summary(check: Check, sheet: Sheet) -> dict[str, Any]:
+def _summary(check: DeskCheck, sheet: Sheet) -> dict[str, Any]:
     say = DeskDisplay().say
     return {result.key: result.value for result in sheet.results} | {
         "outside": [say(each) for each in sheet.outside],
@@ -112,7 +112,7 @@ def _summary(check: Check, sheet: Sheet) -> dict[str, Any]:
     }
 
 
-def _lines(check: Check, inputs: Any, sheet: Sheet, display: DeskDisplay) -> Iterator[str]:
+def _lines(check: DeskCheck, inputs: Any, sheet: Sheet, display: DeskDisplay) -> Iterator[str]:
     yield check.title
     yield "\nResults" + " (OUTSIDE THE METHOD'S RANGE)" * bool(sheet.outside)
     yield from _table([(each.title, display.named(each.key, each.value)) for each in sheet.results])

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from fieldapp.cli.options import data_option, json_option, port_option
-from fieldapp.site.health import run_checks
+from fieldapp.site.admin.doctor import run_checks
 
 
 @click.command("doctor")

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from fieldapp.cli.options import data_option
-from fieldapp.site.bundles import export
+from fieldapp.site.audit.bundles import export
 from fieldapp.site.site import Site
 
 

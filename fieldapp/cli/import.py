@@ -7,8 +7,8 @@ from typing import IO
 import click
 
 from fieldapp.cli.options import data_option
-from fieldapp.site.bundles import added_words, checked, import_into
-from fieldapp.site.conflicts import conflicts
+from fieldapp.site.audit.bundles import added_words, checked, import_into
+from fieldapp.site.audit.conflicts import conflicts
 from fieldapp.site.site import Site
 from fieldapp.units import counted
 

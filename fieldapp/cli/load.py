@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from fieldapp.cli.options import data_option
-from fieldapp.site import loading
+from fieldapp.site.sensors import file_import
 from fieldapp.site.site import Site
 from fieldapp.units import Display, counted
 
@@ -28,7 +28,7 @@ def command(file: Path, data: Path, author: str, logger: str | None, yes: bool, 
     with site.store:
         if site.is_demo:
             raise click.ClickException(f"{data} holds a simulated day. Choose a real site's folder.")
-        seen = loading.preview(site, file, loading.Answers(**told))
+        seen = file_import.preview(site, file, file_import.Answers(**told))
         _show(seen, site.display())
         if not (logger or seen.usual_logger):
             if yes:
@@ -36,7 +36,7 @@ def command(file: Path, data: Path, author: str, logger: str | None, yes: bool, 
             logger = click.prompt("The file gives no serial number. Name its logger")
         if not yes and not click.confirm("Store these readings?"):
             raise click.ClickException("Nothing was stored.")
-        loaded = loading.load(site, author, seen, logger)
+        loaded = file_import.load(site, author, seen, logger)
     if not loaded.added:
         click.echo("Nothing was added: the site already has every one of these readings.")
         return
@@ -44,7 +44,7 @@ def command(file: Path, data: Path, author: str, logger: str | None, yes: bool, 
     click.echo("\n".join(f"  {name}" for name in loaded.channels))
 
 
-def _show(seen: loading.Preview, display: Display) -> None:
+def _show(seen: file_import.Preview, display: Display) -> None:
     for label, words in seen.file.understood:
         click.echo(f"{label}: {words}")
     for channel in seen.file.channels:

@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from fieldapp.cli.options import data_option
-from fieldapp.site.clock import APP_AUTHOR
-from fieldapp.site.people import people, person_named, set_pin
+from fieldapp.site.admin.accounts import people, person_named, set_pin
+from fieldapp.site.record.bodies import APP_AUTHOR
 from fieldapp.site.site import Site
 
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
-from fieldapp.cli.night import night_arguments, read_night
+from fieldapp.cli.job_input import night_arguments, read_night
 from fieldapp.cli.options import json_option, units_option
-from fieldapp.engineering.rehearsal import rehearse
-from fieldapp.site.summary import force_down
+from fieldapp.engineering.advice.replay import rehearse
+from fieldapp.site.advice_json import force_down
 from fieldapp.units import Display, System
 
 

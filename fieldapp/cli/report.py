@@ -7,10 +7,10 @@ from pathlib import Path
 import click
 
 from fieldapp.cli.options import data_option
-from fieldapp.reports.making import report_pieces
+from fieldapp.reports.build import report_pieces
 from fieldapp.reports.snapshot import Snapshot
-from fieldapp.site.catalogue import latest
 from fieldapp.site.errors import InputError
+from fieldapp.site.setup.materials import latest
 from fieldapp.site.site import Site
 
 KINDS = {".pdf": "pdf", ".xlsx": "xlsx", ".csv": "pulls"}

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from fieldapp.cli.options import data_option
-from fieldapp.site.restoring import restore
+from fieldapp.site.admin.backups import restore
 
 
 @click.command("restore")

@@ -1,8 +1,10 @@
 """Running the pages and the intake together until they are told to stop."""
 
+import ctypes
 import logging
 import signal
 import socket
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
@@ -12,9 +14,8 @@ import click
 from flask import Flask
 from waitress.server import create_server
 
-from fieldapp.cli.tuning import tune_for_serving
-from fieldapp.site.intake import Intake
-from fieldapp.site.running import holding, running_at
+from fieldapp.site.admin.folder_lock import holding, running_at
+from fieldapp.site.sensors.sources import Intake
 
 THREADS = 6
 
@@ -63,3 +64,16 @@ def serve_until_stopped(app: Flask, listener: socket.socket) -> None:
 def _interrupt(*_: Any) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a second must not cut the stop short
     raise KeyboardInterrupt
+
+
+_M_ARENA_MAX = -8
+
+
+def tune_for_serving() -> None:
+    """Call it before any thread starts."""
+    # Each SQLite call gives up the interpreter, and by default would wait 5 ms to get it back.
+    sys.setswitchinterval(0.001)
+    if sys.platform == "linux":
+        # glibc keeps a heap for each thread, which costs a busy site about 40 MB. Other C libraries do not.
+        with suppress(AttributeError):
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)

@@ -7,8 +7,8 @@ from pathlib import Path
 import click
 
 from fieldapp.cli.options import data_option, json_option
+from fieldapp.site.audit.verify import verify
 from fieldapp.site.site import Site
-from fieldapp.site.verify import verify
 from fieldapp.units import counted
 
 

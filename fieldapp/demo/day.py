@@ -14,8 +14,8 @@ from fieldapp.engineering.arrays import HOUR_S, Floats
 from fieldapp.engineering.history import Cover
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import Job, Mix, Pour, Slab, Weather
-from fieldapp.site.entries import Settings
-from fieldapp.site.reels import Reel
+from fieldapp.site.record.bodies import Settings
+from fieldapp.site.setup.materials import Reel
 from firmware_bridge.reading import Reading
 
 ZONE = "America/Chicago"

@@ -6,11 +6,11 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from fieldapp.demo import day
-from fieldapp.demo.people import People, set_up
+from fieldapp.demo.crew import People, set_up
 from fieldapp.site.errors import InputError
 from fieldapp.site.site import Site
-from firmware_bridge import senml
-from firmware_bridge.mqtt import Publisher
+from firmware_bridge.mqtt.formats import senml
+from firmware_bridge.mqtt.source import Publisher
 from firmware_bridge.reading import Reading
 
 START_S = min(slab.job.pour.batched_s for slab in day.SLABS) - day.READING_EVERY_S

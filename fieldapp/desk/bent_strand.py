@@ -3,10 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from fieldapp.desk.sheet import Check, Sheet
-from fieldapp.desk.worksheet import Worksheet, entry, filled
+from fieldapp.desk.worksheet import DeskCheck, Sheet, Worksheet, entry, filled
 from fieldapp.engineering.job import STRAND_AREAS_IN2
-from fieldapp.engineering.working import Text
+from fieldapp.engineering.text import Text
 
 TAIL, SHEAR, RESTRAINT = "Bent tail", "Shear at the support", "Restraint moment"
 FPU_KSI = 270
@@ -246,7 +245,7 @@ def _count(sheet: Worksheet, key: str, title: str, needed: float, formula: str, 
         sheet.outside.append(Text(template, title=title, strands=sheet.inputs.strands))
 
 
-CHECK = Check(
+CHECK = DeskCheck(
     name="bent-strand",
     title="Bent strand anchorage",
     purpose="What a strand tail bent into a diaphragm holds, and how many to bend for shear and restraint.",

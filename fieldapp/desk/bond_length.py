@@ -3,9 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from fieldapp.desk.sheet import Check, Sheet
-from fieldapp.desk.worksheet import Worksheet, entry, filled
-from fieldapp.engineering.working import Text
+from fieldapp.desk.worksheet import DeskCheck, Sheet, Worksheet, entry, filled
+from fieldapp.engineering.text import Text
 
 STRAND, SECTION = "Strand", "Section, for the nominal moment"
 ELASTIC_STRAIN_LIMIT = 0.0086
@@ -175,7 +174,7 @@ def _compatible_stress_ksi(sheet: Worksheet, steel_in2: float, axis_per_ksi: flo
     )
 
 
-CHECK = Check(
+CHECK = DeskCheck(
     name="bond-length",
     title="Transfer and development length",
     purpose="How much bond a pretensioned strand needs, and the moment that it then develops.",

@@ -4,9 +4,8 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from fieldapp.desk import model_code
-from fieldapp.desk.sheet import Check, Sheet
-from fieldapp.desk.worksheet import OCALLAGHAN, Worksheet, grouped
-from fieldapp.engineering.working import Text
+from fieldapp.desk.worksheet import OCALLAGHAN, DeskCheck, Sheet, Worksheet, grouped
+from fieldapp.engineering.text import Text
 
 SOURCE = f"CEB-FIP Model Code 1990, in {OCALLAGHAN}"
 PATTERN = ("tendons_above", "tendons_below", "tendon_offset_in", "block_offset_in")
@@ -225,7 +224,7 @@ def _steel(
     sheet.add(key, title, force_kips / yield_ksi, "N / fy", f"{force_kips:.2f} / {yield_ksi:g}", SOURCE)
 
 
-CHECK = Check(
+CHECK = DeskCheck(
     name="bursting",
     title="Bursting and spalling prisms",
     purpose="The transverse tension behind bonded or end-anchored tendons, and the steel for it.",

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from fieldapp.desk.sheet import Check, Sheet
-from fieldapp.desk.worksheet import OCALLAGHAN, Worksheet, grouped
-from fieldapp.engineering.working import Text
+from fieldapp.desk.worksheet import OCALLAGHAN, DeskCheck, Sheet, Worksheet, grouped
+from fieldapp.engineering.text import Text
 
 AASHTO = f"AASHTO LRFD 2007 §5.10.10.1, in {OCALLAGHAN}"
 PCI = f"PCI Design Handbook, 6th edition, §4.2.4, in {OCALLAGHAN}"
@@ -83,7 +82,7 @@ def _pci(sheet: Worksheet, given: EndSteel) -> None:
         sheet.outside.append(Text(words, given_ksi=stress, usual_ksi=USUAL_PCI_STRESS_KSI))
 
 
-CHECK = Check(
+CHECK = DeskCheck(
     name="end-steel",
     title="End-zone steel",
     purpose="How much vertical steel the end of a pretensioned girder needs, and where.",

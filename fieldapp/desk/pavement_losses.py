@@ -9,14 +9,13 @@ from statistics import fmean
 import numpy as np
 
 from fieldapp.desk.loss_formulas import LOW_RELAXATION_DIVISOR, relaxation_ksi, share_of_ultimate
-from fieldapp.desk.sheet import Result, Sheet
-from fieldapp.desk.worksheet import filled
+from fieldapp.desk.worksheet import Result, Sheet, filled
 from fieldapp.engineering.arrays import Floats, floats
-from fieldapp.engineering.assessment import Assessment
-from fieldapp.engineering.job import about
-from fieldapp.engineering.restraint import Base, friction_stress_psi
-from fieldapp.engineering.strands import prestress_psi
-from fieldapp.engineering.working import Step, Text
+from fieldapp.engineering.job import field_range
+from fieldapp.engineering.method.assessment import Assessment
+from fieldapp.engineering.method.elongation import prestress_psi
+from fieldapp.engineering.method.restraint import Base, friction_stress_psi
+from fieldapp.engineering.text import Step, Text
 
 DAY_S, YEAR_DAYS = 86400, 365.25
 YEARS = {"1_year": 1, "10_years": 10, "50_years": 50}
@@ -29,21 +28,23 @@ UNBONDED = " (setting for unbonded strand)"
 class LossSettings:
     """The defaults are ACI 209's averages, and the divisor of low-relaxation strand."""
 
-    required_psi: float | None = field(default=None, metadata=about("Required effective prestress", 10, 1500))
-    humidity_percent: float = field(default=60, metadata=about("Relative humidity, percent", 40, 100))
-    ultimate_creep: float = field(
-        default=2.35, metadata=about("Ultimate creep coefficient" + UNBONDED, 1.3, 4.15)
+    required_psi: float | None = field(
+        default=None, metadata=field_range("Required effective prestress", 10, 1500)
     )
-    creep_exponent: float = field(default=0.6, metadata=about("Creep exponent" + UNBONDED, 0.4, 0.8))
-    creep_constant: float = field(default=10, metadata=about("Creep constant" + UNBONDED, 6, 30))
+    humidity_percent: float = field(default=60, metadata=field_range("Relative humidity, percent", 40, 100))
+    ultimate_creep: float = field(
+        default=2.35, metadata=field_range("Ultimate creep coefficient" + UNBONDED, 1.3, 4.15)
+    )
+    creep_exponent: float = field(default=0.6, metadata=field_range("Creep exponent" + UNBONDED, 0.4, 0.8))
+    creep_constant: float = field(default=10, metadata=field_range("Creep constant" + UNBONDED, 6, 30))
     ultimate_shrinkage_microstrain: float = field(
-        default=780, metadata=about("Ultimate shrinkage, microstrain" + UNBONDED, 415, 1070)
+        default=780, metadata=field_range("Ultimate shrinkage, microstrain" + UNBONDED, 415, 1070)
     )
     shrinkage_constant: float = field(
-        default=35, metadata=about("Days to half the shrinkage" + UNBONDED, 20, 130)
+        default=35, metadata=field_range("Days to half the shrinkage" + UNBONDED, 20, 130)
     )
     relaxation_divisor: float = field(
-        default=LOW_RELAXATION_DIVISOR, metadata=about("Relaxation divisor" + UNBONDED, 10, 45)
+        default=LOW_RELAXATION_DIVISOR, metadata=field_range("Relaxation divisor" + UNBONDED, 10, 45)
     )
 
 

@@ -2,12 +2,11 @@
 
 from fieldapp.desk import model_code
 from fieldapp.desk.bursting import SOURCE
-from fieldapp.desk.sheet import Sheet
-from fieldapp.desk.worksheet import Worksheet
-from fieldapp.engineering import anchorage
-from fieldapp.engineering.explain import REPORT
+from fieldapp.desk.worksheet import Sheet, Worksheet
+from fieldapp.engineering.advice.calculation_sheet import REPORT
 from fieldapp.engineering.job import Slab
-from fieldapp.engineering.working import Text
+from fieldapp.engineering.method import anchorage
+from fieldapp.engineering.text import Text
 
 # tests/desk/test_prism.py holds these figures to the table.
 ON_TABLE_5_2 = Text(

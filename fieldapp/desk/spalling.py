@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass, field
 
 from fieldapp.desk.end_steel import four_percent_steel_in2
-from fieldapp.desk.sheet import Check, Sheet
-from fieldapp.desk.worksheet import MATURE_PSI, Worksheet, grouped
-from fieldapp.engineering.working import Text
+from fieldapp.desk.worksheet import MATURE_PSI, DeskCheck, Sheet, Worksheet, grouped
+from fieldapp.engineering.text import Text
 
 STUDY = "Menkulasi, Roberts-Wollmann & Cousins"
 NCHRP = f"NCHRP Web-Only Document 173, in {STUDY}"
@@ -170,7 +169,7 @@ def _by_direction(sheet: Worksheet, given: Spalling) -> None:
     )
 
 
-CHECK = Check(
+CHECK = DeskCheck(
     name="spalling",
     title="Spalling in shallow beams",
     purpose="Whether the end of a pretensioned slab or inverted T needs steel, and how much.",

@@ -1,12 +1,49 @@
-"""A sheet being filled in, for checks that work out whatever their given inputs allow."""
+"""What a desk check is: its inputs, described once, and the sheet that it fills in."""
 
-from dataclasses import field, fields
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
 from typing import Any
 
-from fieldapp.desk.sheet import Result, Sheet
-from fieldapp.engineering.job import about
-from fieldapp.engineering.working import Step, Text
+from fieldapp.engineering.job import field_range
+from fieldapp.engineering.text import Step, Text
 from fieldapp.units import suffix_of
+
+
+@dataclass(frozen=True)
+class Result:
+    """`key` is its JSON key, and ends in its US unit if it has one."""
+
+    key: str
+    title: str
+    value: float | bool
+
+
+@dataclass(frozen=True)
+class Sheet:
+    results: tuple[Result, ...]
+    working: tuple[Step, ...]
+    # Each way in which the input lies outside a method's range. It is shown beside the results.
+    outside: tuple[Text, ...] = ()
+    # What else a reader should know, such as an erratum, or the inputs that would give more results.
+    notes: tuple[Text, ...] = ()
+
+
+@dataclass(frozen=True)
+class DeskCheck:
+    """`inputs` is a frozen dataclass with `about()` metadata. Its ranges refuse wrong units, and its
+    `__post_init__` raises ValueError for figures that cannot go together. The command's flags and the
+    page's form are both made from it.
+    """
+
+    name: str
+    title: str
+    purpose: str
+    source: str
+    validity: Text
+    inputs: type
+    work: Callable[[Any], Sheet]
+    example: dict[str, Any]  # one of the study's worked examples, as inputs
+
 
 OCALLAGHAN = "O'Callaghan & Bayrak 2008"
 # The studies set no lower bound. This is ours: the usual strength for final stressing.
@@ -14,7 +51,7 @@ MATURE_PSI = 3000.0
 
 
 def grouped(group: str, title: str, low: float | None = None, high: float | None = None) -> dict[str, Any]:
-    return {**about(title, low, high), "group": group}
+    return {**field_range(title, low, high), "group": group}
 
 
 def entry(group: str, title: str, low: float, high: float, default: float | None = None) -> Any:

@@ -56,7 +56,7 @@ class Hold:
 
 
 @dataclass(frozen=True)
-class Release:
+class HoldLifted:
     """Ends the earlier holds on exactly this strand, or those on the slab as a whole."""
 
     at_s: float
@@ -72,7 +72,7 @@ class Approval:
 
 
 @dataclass(frozen=True)
-class Loss:
+class StrandFailure:
     """Wedges slipped or a wire broke: nothing that the strand was given before can be counted on."""
 
     at_s: float
@@ -80,7 +80,7 @@ class Loss:
 
 
 @dataclass(frozen=True)
-class Order:
+class PassAuthorised:
     """A pass released to the crew. The plan takes it as settled; it allows nothing."""
 
     at_s: float
@@ -109,12 +109,12 @@ class History:
     breaks: tuple[Break, ...] = ()
     pulls: tuple[Pull, ...] = ()
     holds: tuple[Hold, ...] = ()
-    releases: tuple[Release, ...] = ()
+    lifts: tuple[HoldLifted, ...] = ()
     approvals: tuple[Approval, ...] = ()
     covers: tuple[Cover, ...] = ()
     weather: tuple[WeatherNote, ...] = ()
-    losses: tuple[Loss, ...] = ()
-    orders: tuple[Order, ...] = ()
+    failures: tuple[StrandFailure, ...] = ()
+    passes: tuple[PassAuthorised, ...] = ()
 
     def until(self, at_s: float) -> "History":
         """What had happened by then, oldest first."""
@@ -136,5 +136,5 @@ class History:
         return any(approval.what == what for approval in self.approvals)
 
     def open_hold(self, strand: int | None, also: tuple[Hold, ...] = ()) -> Hold | None:
-        released_s = max((r.at_s for r in self.releases if r.strand == strand), default=float("-inf"))
+        released_s = max((r.at_s for r in self.lifts if r.strand == strand), default=float("-inf"))
         return next((h for h in (*self.holds, *also) if h.strand == strand and h.at_s >= released_s), None)

@@ -7,19 +7,21 @@ from typing import Literal
 
 import numpy as np
 
-from fieldapp.engineering.job import Points, about
+from fieldapp.engineering.job import Points, field_range
 
 PSI_PER_GAUGE_UNIT = {"psi": 1.0, "bar": 14.503773773, "MPa": 145.03773773}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Jack:
-    name: str = field(metadata=about("Jack"))
-    gauge: str = field(metadata=about("Gauge"))
-    gauge_unit: Literal["psi", "bar", "MPa"] = field(default="psi", metadata=about("The gauge reads in"))
+    name: str = field(metadata=field_range("Jack"))
+    gauge: str = field(metadata=field_range("Gauge"))
+    gauge_unit: Literal["psi", "bar", "MPa"] = field(
+        default="psi", metadata=field_range("The gauge reads in")
+    )
     calibrated_s: float
-    points_psi_kips: Points = field(metadata=about("Gauge readings and forces"))
-    mark_psi: float = field(default=100, metadata=about("Smallest mark on the gauge", 1, 500))
+    points_psi_kips: Points = field(metadata=field_range("Gauge readings and forces"))
+    mark_psi: float = field(default=100, metadata=field_range("Smallest mark on the gauge", 1, 500))
 
     def __post_init__(self) -> None:
         ordered = sorted(self.points_psi_kips)

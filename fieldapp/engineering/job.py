@@ -6,7 +6,9 @@ no range narrowed. The ranges catch wrong units; they do not say that a design i
 
 import math
 from dataclasses import dataclass, field
+from datetime import datetime, tzinfo
 from typing import Any, Literal
+from zoneinfo import ZoneInfo
 
 Points = tuple[tuple[float, float], ...]
 StrengthKind = Literal["splitting", "compressive", "flexural"]
@@ -16,36 +18,42 @@ End = Literal["A", "B"]
 STRAND_AREAS_IN2 = {"0.5": 0.153, "0.6": 0.217}
 
 
-def about(title: str, low: float | None = None, high: float | None = None) -> dict[str, Any]:
+def field_range(title: str, low: float | None = None, high: float | None = None) -> dict[str, Any]:
     """A field's label and plausible range, under the names that pydantic reads."""
     return {"title": title} if low is None else {"title": title, "ge": low, "le": high}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Slab:
-    name: str = field(default="Slab", metadata=about("Name"))
-    length_ft: float = field(metadata=about("Length", 20, 1500))
-    width_ft: float = field(metadata=about("Width", 1, 120))
-    thickness_in: float = field(metadata=about("Thickness", 3, 24))
-    strand_spacing_in: float = field(metadata=about("Strand spacing", 4, 72))
-    strand: Literal["0.5", "0.6"] = field(metadata=about("Strand size"))
-    plate_area_in2: float = field(metadata=about("Anchor plate area", 4, 100))
-    plate_height_in: float | None = field(default=None, metadata=about("Plate height, if not square", 1, 12))
-    anchor_bars: bool = field(default=False, metadata=about("A #4 bar above and below each anchor"))
-    lightweight: bool = field(default=False, metadata=about("Lightweight concrete"))
-    stressing: Literal["one_end", "both_ends", "central"] = field(metadata=about("Stressed from"))
-    strand_offsets_in: tuple[float, ...] = field(default=(), metadata=about("Strands from the left edge"))
-    design_force_kips: float | None = field(default=None, metadata=about("Design jack force", 5, 60))
-    reel: str | None = field(default=None, metadata=about("Strand reel"))
-    strand_area_in2: float | None = field(default=None, metadata=about("Certified strand area", 0.14, 0.24))
-    strand_modulus_ksi: float = field(default=28500, metadata=about("Strand modulus", 26000, 31000))
-    wobble_per_ft: float = field(default=0.001, metadata=about("Wobble friction", 0, 0.005))
-    curvature_friction: float = field(default=0.07, metadata=about("Curvature friction", 0, 0.5))
-    angle_rad: float = field(default=0, metadata=about("Strand's total change of angle", 0, 2))
-    anchor_set_in: float = field(default=0.25, metadata=about("Anchor set", 0, 1))
-    base_friction: float = field(default=0.96, metadata=about("Friction on the base", 0.1, 5))
-    unit_weight_pcf: float = field(default=150, metadata=about("Unit weight", 80, 180))
-    expansion_per_f: float = field(default=6e-6, metadata=about("Thermal expansion", 2e-6, 9e-6))
+    name: str = field(default="Slab", metadata=field_range("Name"))
+    length_ft: float = field(metadata=field_range("Length", 20, 1500))
+    width_ft: float = field(metadata=field_range("Width", 1, 120))
+    thickness_in: float = field(metadata=field_range("Thickness", 3, 24))
+    strand_spacing_in: float = field(metadata=field_range("Strand spacing", 4, 72))
+    strand: Literal["0.5", "0.6"] = field(metadata=field_range("Strand size"))
+    plate_area_in2: float = field(metadata=field_range("Anchor plate area", 4, 100))
+    plate_height_in: float | None = field(
+        default=None, metadata=field_range("Plate height, if not square", 1, 12)
+    )
+    anchor_bars: bool = field(default=False, metadata=field_range("A #4 bar above and below each anchor"))
+    lightweight: bool = field(default=False, metadata=field_range("Lightweight concrete"))
+    stressing: Literal["one_end", "both_ends", "central"] = field(metadata=field_range("Stressed from"))
+    strand_offsets_in: tuple[float, ...] = field(
+        default=(), metadata=field_range("Strands from the left edge")
+    )
+    design_force_kips: float | None = field(default=None, metadata=field_range("Design jack force", 5, 60))
+    reel: str | None = field(default=None, metadata=field_range("Strand reel"))
+    strand_area_in2: float | None = field(
+        default=None, metadata=field_range("Certified strand area", 0.14, 0.24)
+    )
+    strand_modulus_ksi: float = field(default=28500, metadata=field_range("Strand modulus", 26000, 31000))
+    wobble_per_ft: float = field(default=0.001, metadata=field_range("Wobble friction", 0, 0.005))
+    curvature_friction: float = field(default=0.07, metadata=field_range("Curvature friction", 0, 0.5))
+    angle_rad: float = field(default=0, metadata=field_range("Strand's total change of angle", 0, 2))
+    anchor_set_in: float = field(default=0.25, metadata=field_range("Anchor set", 0, 1))
+    base_friction: float = field(default=0.96, metadata=field_range("Friction on the base", 0.1, 5))
+    unit_weight_pcf: float = field(default=150, metadata=field_range("Unit weight", 80, 180))
+    expansion_per_f: float = field(default=6e-6, metadata=field_range("Thermal expansion", 2e-6, 9e-6))
 
     def __post_init__(self) -> None:
         offsets = self.offsets_in
@@ -92,19 +100,19 @@ class Slab:
 class Mix:
     """Breaks are pairs of maturity (°F·h, or hours of equivalent age) and strength."""
 
-    name: str = field(default="Mix", metadata=about("Name"))
+    name: str = field(default="Mix", metadata=field_range("Name"))
     function: Literal["nurse_saul", "equivalent_age"] = field(
-        default="nurse_saul", metadata=about("Maturity function")
+        default="nurse_saul", metadata=field_range("Maturity function")
     )
-    datum_f: float = field(default=14, metadata=about("Datum temperature", 0, 50))
-    q_kelvin: float = field(default=5000, metadata=about("Activation energy over R", 2000, 9000))
-    reference_f: float = field(default=68, metadata=about("Reference temperature", 50, 90))
-    splitting_psi: Points = field(default=(), metadata=about("Splitting breaks"))
-    compressive_psi: Points = field(default=(), metadata=about("Compressive breaks"))
-    flexural_psi: Points = field(default=(), metadata=about("Flexural breaks"))
-    fit: Literal["linear"] | FitName = field(default="linear", metadata=about("Curve"))
-    set_f_h: float | None = field(default=None, metadata=about("Maturity at set", 0, 3000))
-    set_age_h: float | None = field(default=None, metadata=about("Equivalent age at set", 0, 72))
+    datum_f: float = field(default=14, metadata=field_range("Datum temperature", 0, 50))
+    q_kelvin: float = field(default=5000, metadata=field_range("Activation energy over R", 2000, 9000))
+    reference_f: float = field(default=68, metadata=field_range("Reference temperature", 50, 90))
+    splitting_psi: Points = field(default=(), metadata=field_range("Splitting breaks"))
+    compressive_psi: Points = field(default=(), metadata=field_range("Compressive breaks"))
+    flexural_psi: Points = field(default=(), metadata=field_range("Flexural breaks"))
+    fit: Literal["linear"] | FitName = field(default="linear", metadata=field_range("Curve"))
+    set_f_h: float | None = field(default=None, metadata=field_range("Maturity at set", 0, 3000))
+    set_age_h: float | None = field(default=None, metadata=field_range("Equivalent age at set", 0, 72))
 
     def __post_init__(self) -> None:
         if not self.splitting_psi and not self.compressive_psi:
@@ -146,8 +154,8 @@ PLAUSIBLE_PSI: dict[StrengthKind, tuple[int, int]] = {
 
 @dataclass(frozen=True, kw_only=True)
 class Weather:
-    low_f: float | None = field(default=None, metadata=about("Tonight's low", -30, 110))
-    high_f: float | None = field(default=None, metadata=about("The day's high", -20, 135))
+    low_f: float | None = field(default=None, metadata=field_range("Tonight's low", -30, 110))
+    high_f: float | None = field(default=None, metadata=field_range("The day's high", -20, 135))
 
     def __post_init__(self) -> None:
         if self.low_f is not None and self.high_f is not None and self.low_f > self.high_f:
@@ -158,23 +166,31 @@ class Weather:
 class Limits:
     """Settings that belong to the project's engineer."""
 
-    safety_factor: float = field(default=1.5, metadata=about("Safety factor on cracking", 1.5, 5))
-    fci_psi: float = field(default=3000, metadata=about("Strength for final stressing", 2000, 10000))
-    jack_fpu_ratio: float = field(default=0.80, metadata=about("Jack limit, share of ultimate", 0.5, 0.85))
-    jack_fpy_ratio: float = field(default=0.94, metadata=about("Jack limit, share of yield", 0.5, 0.94))
+    safety_factor: float = field(default=1.5, metadata=field_range("Safety factor on cracking", 1.5, 5))
+    fci_psi: float = field(default=3000, metadata=field_range("Strength for final stressing", 2000, 10000))
+    jack_fpu_ratio: float = field(
+        default=0.80, metadata=field_range("Jack limit, share of ultimate", 0.5, 0.85)
+    )
+    jack_fpy_ratio: float = field(default=0.94, metadata=field_range("Jack limit, share of yield", 0.5, 0.94))
     seated_fpu_ratio: float = field(
-        default=0.70, metadata=about("Seated limit, share of ultimate", 0.5, 0.75)
+        default=0.70, metadata=field_range("Seated limit, share of ultimate", 0.5, 0.75)
     )
-    contract_psi_kips: Points = field(default=(), metadata=about("Contract's strengths and forces"))
-    elongation_percent: float = field(default=7, metadata=about("Elongation tolerance, percent", 1, 15))
-    elongation_floor_in: float = field(default=0.25, metadata=about("Least elongation tolerance", 0, 1))
-    calibration_days: float = field(default=183, metadata=about("Days that a calibration lasts", 1, 730))
-    curling_f_per_in: float = field(default=3, metadata=about("Gradient that warns of curling", 0.5, 10))
-    modulus_factor: float = field(default=57000, metadata=about("Modulus over √f'c, in psi", 30000, 90000))
+    contract_psi_kips: Points = field(default=(), metadata=field_range("Contract's strengths and forces"))
+    elongation_percent: float = field(default=7, metadata=field_range("Elongation tolerance, percent", 1, 15))
+    elongation_floor_in: float = field(default=0.25, metadata=field_range("Least elongation tolerance", 0, 1))
+    calibration_days: float = field(
+        default=183, metadata=field_range("Days that a calibration lasts", 1, 730)
+    )
+    curling_f_per_in: float = field(
+        default=3, metadata=field_range("Gradient that warns of curling", 0.5, 10)
+    )
+    modulus_factor: float = field(
+        default=57000, metadata=field_range("Modulus over √f'c, in psi", 30000, 90000)
+    )
     order: Literal["middle_out", "left_to_right"] = field(
-        default="middle_out", metadata=about("Pulling order")
+        default="middle_out", metadata=field_range("Pulling order")
     )
-    pass_minutes: float = field(default=45, metadata=about("Minutes for one pass", 5, 240))
+    pass_minutes: float = field(default=45, metadata=field_range("Minutes for one pass", 5, 240))
 
     def __post_init__(self) -> None:
         if not all(100 <= psi <= 20000 and 0 <= kips <= 60 for psi, kips in self.contract_psi_kips):
@@ -185,7 +201,7 @@ class Limits:
 class Pour:
     batched_s: float
     time_zone: str = "UTC"
-    ticket_f: float | None = field(default=None, metadata=about("Ticket temperature", 35, 110))
+    ticket_f: float | None = field(default=None, metadata=field_range("Ticket temperature", 35, 110))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -195,3 +211,16 @@ class Job:
     pour: Pour
     weather: Weather = Weather()
     limits: Limits = Limits()
+
+
+def zone_of(name: str) -> tzinfo:
+    """A zone's name, or a fixed offset such as -0500."""
+    zone = datetime.strptime(name, "%z").tzinfo if name.startswith(("+", "-")) else None
+    return zone or ZoneInfo(name)
+
+
+def standard_offset_s(name: str, at_s: float) -> float:
+    """Without daylight saving, which the sun ignores."""
+    moment = datetime.fromtimestamp(at_s, zone_of(name))
+    offset, saving = moment.utcoffset(), moment.dst()
+    return (offset.total_seconds() if offset else 0) - (saving.total_seconds() if saving else 0)

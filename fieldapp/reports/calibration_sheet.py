@@ -6,15 +6,15 @@ import numpy as np
 from reportlab.platypus import Flowable, PageBreak
 
 from fieldapp.engineering.arrays import Floats, floats
-from fieldapp.engineering.curves import curve_of, curve_warnings
-from fieldapp.engineering.fits import FORMULAS, PARAMETERS, Fit, fit, leave_one_out_psi
 from fieldapp.engineering.job import PLAUSIBLE_PSI, FitName, Mix, StrengthKind
+from fieldapp.engineering.method.curve_fits import FORMULAS, PARAMETERS, Fit, fit, leave_one_out_psi
+from fieldapp.engineering.method.strength_curves import curve_of, curve_warnings
 from fieldapp.reports.charts import Chart, Series
-from fieldapp.reports.paper import WIDTH, Part, facts, heading, how_to_check, pdf, table, text, title
+from fieldapp.reports.pdf_page import WIDTH, Part, facts, heading, how_to_check, pdf, table, text, title
 from fieldapp.reports.rows import maturity_unit
 from fieldapp.reports.snapshot import Snapshot
-from fieldapp.site.entries import frozen
 from fieldapp.site.errors import NotFoundError
+from fieldapp.site.record.bodies import lists_to_tuples
 from fieldapp.units import Display
 
 
@@ -32,7 +32,7 @@ def calibration_sheet(snapshot: Snapshot, mix_id: str) -> bytes:
     entry = next((each for each in reversed(snapshot.of_kind("mix")) if each.subject == mix_id), None)
     if entry is None:
         raise NotFoundError("There is no such mix on this site. Choose one from the list.")
-    mix, display = Mix(**frozen(entry.body)), snapshot.display
+    mix, display = Mix(**lists_to_tuples(entry.body)), snapshot.display
     story: list[Flowable] = [
         Part(mix.name, snapshot.is_demo),
         title(f"Calibration sheet: {mix.name}"),

@@ -9,7 +9,7 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import Flowable
 
 from fieldapp.engineering.arrays import Floats
-from fieldapp.reports.paper import BOLD, FONT, shortened
+from fieldapp.reports.pdf_page import BOLD, FONT, shortened
 
 DASHES: tuple[list[float], ...] = ([], [6, 2], [1, 2], [6, 2, 1, 2], [3, 3], [10, 2, 1, 2, 1, 2])
 HEIGHT, LABEL_SIZE = 150, 6.5

@@ -2,10 +2,10 @@
 
 from reportlab.platypus import Flowable
 
-from fieldapp.reports.paper import heading, table, text
+from fieldapp.reports.pdf_page import heading, table, text
 from fieldapp.reports.rows import VERDICTS, PullRow, maturity_unit
-from fieldapp.site.entries import FLAG_WORDS
-from fieldapp.site.records import SlabRecord
+from fieldapp.site.record.bodies import FLAG_WORDS
+from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.units import Display
 
 NONE = "–"

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from fieldapp.engineering.jack import PSI_PER_GAUGE_UNIT
 from fieldapp.engineering.job import Mix
-from fieldapp.engineering.strength import JudgedBreak
+from fieldapp.engineering.method.strength import JudgedBreak
 from fieldapp.reports.snapshot import Snapshot
-from fieldapp.site.records import SlabRecord
-from fieldapp.site.review import Review
+from fieldapp.site.audit.review import Review
+from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.store import Entry
 
 VERDICTS = {

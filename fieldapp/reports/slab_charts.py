@@ -4,12 +4,12 @@ import numpy as np
 from reportlab.platypus import Flowable
 
 from fieldapp.engineering.arrays import HOUR_S, Floats, floats
-from fieldapp.engineering.curing import STALE_AFTER_S
 from fieldapp.engineering.history import Probe
+from fieldapp.engineering.method.curing import STALE_AFTER_S
 from fieldapp.reports.charts import Chart, Series
-from fieldapp.reports.paper import WIDTH, side_by_side
+from fieldapp.reports.pdf_page import WIDTH, side_by_side
 from fieldapp.reports.rows import PullRow
-from fieldapp.site.review import Review
+from fieldapp.site.audit.review import Review
 from fieldapp.units import Display
 
 POINTS, AFTER_LAST_EVENT_S = 240, 6 * HOUR_S

@@ -5,14 +5,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 
-from fieldapp.site.channels import is_simulated_slab
-from fieldapp.site.conflicts import conflicts
-from fieldapp.site.entries import Settings
+from fieldapp.site.audit.conflicts import conflicts
+from fieldapp.site.audit.review import Review, review_from, sign_off_of
 from fieldapp.site.errors import NotFoundError
-from fieldapp.site.probes import evidence_for
-from fieldapp.site.records import SlabRecord, standing, within
-from fieldapp.site.review import Review, review_from, sign_off_of
-from fieldapp.site.series_cache import SeriesCache
+from fieldapp.site.record.bodies import Settings
+from fieldapp.site.record.evidence import evidence_for
+from fieldapp.site.record.series_cache import SeriesCache
+from fieldapp.site.record.slab_record import SlabRecord, current_entries, within
+from fieldapp.site.sensors.channels import is_simulated_slab
 from fieldapp.site.site import Site
 from fieldapp.store import Entry
 from fieldapp.units import Display
@@ -32,7 +32,7 @@ class Snapshot:
         self.entries = list(heapq.merge(*chains.values(), key=lambda entry: entry.entered_s))
         self.by_id = {entry.id: entry for entry in self.entries}
         self.at_s = max((entry.entered_s for entry in self.entries), default=0.0)
-        settings = standing(self.of_kind("settings"))
+        settings = current_entries(self.of_kind("settings"))
         self.settings = Settings(**settings[-1].body) if settings else Settings()
         self.display = Display(self.settings.units, self.settings.time_zone)
         self.slabs = self._slabs(slab_ids)

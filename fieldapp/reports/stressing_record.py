@@ -5,9 +5,9 @@ from io import BytesIO
 from PIL import Image as Picture
 from reportlab.platypus import Flowable, Image, KeepTogether, PageBreak, Table
 
-from fieldapp.engineering.allowance import design_force_kips
+from fieldapp.engineering.method.allowed_force import design_force_kips
 from fieldapp.reports.calibration_sheet import curve_words, maturity_words
-from fieldapp.reports.paper import (
+from fieldapp.reports.pdf_page import (
     FONT,
     WIDTH,
     Part,
@@ -24,9 +24,9 @@ from fieldapp.reports.pull_table import NONE, pull_tables
 from fieldapp.reports.rows import BREAK_USES, break_rows, maturity_unit, pull_rows
 from fieldapp.reports.slab_charts import slab_charts
 from fieldapp.reports.snapshot import Snapshot, sign_off_words
+from fieldapp.site.audit.review import Review, sign_off_of
 from fieldapp.site.errors import InputError
-from fieldapp.site.records import SlabRecord
-from fieldapp.site.review import Review, sign_off_of
+from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.store import Entry
 from fieldapp.units import Display, counted
 
@@ -161,7 +161,7 @@ def _breaks(review: Review, display: Display) -> list[Flowable]:
             display.number(judged.tested.mean_psi, "psi"),
             NONE if judged.ratio is None else display.number(judged.predicted_psi, "psi"),
             NONE if judged.ratio is None else f"{int(100 * judged.ratio)}%",
-            BREAK_USES[judged.standing],
+            BREAK_USES[judged.status],
             entry.author,
         ]
         for entry, judged in break_rows(review)

@@ -7,9 +7,9 @@ from datetime import datetime
 
 from fieldapp.reports.rows import BREAK_USES, VERDICTS, break_rows, pull_rows
 from fieldapp.reports.snapshot import Snapshot, sign_off_words
-from fieldapp.site.channels import is_simulated
-from fieldapp.site.records import SlabRecord
-from fieldapp.site.review import Review, sign_off_of
+from fieldapp.site.audit.review import Review, sign_off_of
+from fieldapp.site.record.slab_record import SlabRecord
+from fieldapp.site.sensors.channels import is_simulated
 
 Value = str | float | bool | datetime | None
 Table = Iterator[Sequence[Value]]  # the headings first
@@ -83,7 +83,7 @@ class Tables:
                         *(review.record.name, self._time(entry.happened_s), judged.tested.kind, number),
                         *self._in("psi", psi, judged.tested.mean_psi, judged.predicted_psi or None),
                         *self._maturity(review.record, judged.maturity),
-                        *(BREAK_USES[judged.standing], entry.author, entry.id),
+                        *(BREAK_USES[judged.status], entry.author, entry.id),
                     ]
 
     def exceptions(self, reviews: Iterable[Review]) -> Table:

@@ -7,16 +7,16 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from fieldapp.engineering.advice import Advice, advice_from
-from fieldapp.engineering.assessment import assess
+from fieldapp.engineering.advice.advise import Advice, advice_from
 from fieldapp.engineering.jack import Jack
-from fieldapp.engineering.night import Night, night_of, plan_time_s
-from fieldapp.site.branches import VERSIONED_KINDS, forks
-from fieldapp.site.entries import SITE_SUBJECT, Settings, frozen
+from fieldapp.engineering.method.assessment import assess
+from fieldapp.engineering.planning.outlook import Outlook, outlook_of, plan_time_s
 from fieldapp.site.errors import InputError, NotFoundError
-from fieldapp.site.probes import Evidence, evidence_for
-from fieldapp.site.records import JackRecord, SlabRecord, standing
-from fieldapp.site.series_cache import SeriesCache
+from fieldapp.site.record.bodies import SITE_SUBJECT, Settings, lists_to_tuples
+from fieldapp.site.record.evidence import Evidence, evidence_for
+from fieldapp.site.record.forks import VERSIONED_KINDS, forks
+from fieldapp.site.record.series_cache import SeriesCache
+from fieldapp.site.record.slab_record import JackRecord, SlabRecord, current_entries
 from fieldapp.site.uptime import boot_id, uptime_s
 from fieldapp.store import Entry, Store
 from fieldapp.units import Display
@@ -44,7 +44,7 @@ class Site:
         self._slabs: dict[str, tuple[SlabRecord, int]] = {}  # each with its highest position
         self._outlines: tuple[dict[str, SlabRecord], int] = ({}, 0)
         self._series = SeriesCache(self.store)
-        self._nights: dict[str, tuple[object, Night | None]] = {}
+        self._nights: dict[str, tuple[object, Outlook | None]] = {}
 
     def now_s(self) -> float:
         """In whole milliseconds, as the record keeps it."""
@@ -59,7 +59,7 @@ class Site:
         """The latest. While tablets disagree, one keeps its own, so that its units never change unasked."""
         logged = self.store.log.entries(subject=SITE_SUBJECT, kinds=["settings", "settlement"])
         own = [e for fork in forks(logged) for e in fork.rivals if e.tablet == self.store.tablet_id]
-        entries = own or [entry for entry in standing(logged) if entry.kind == "settings"]
+        entries = own or [entry for entry in current_entries(logged) if entry.kind == "settings"]
         return Settings(**entries[-1].body) if entries else Settings()
 
     def display(self) -> Display:
@@ -69,7 +69,7 @@ class Site:
     def jacks(self) -> list[JackRecord]:
         """Each jack with its latest calibration."""
         latest = {entry.subject: entry for entry in self.store.log.entries(kinds=["jack"])}
-        return [JackRecord(key, entry, Jack(**frozen(entry.body))) for key, entry in latest.items()]
+        return [JackRecord(key, entry, Jack(**lists_to_tuples(entry.body))) for key, entry in latest.items()]
 
     def slab_ids(self) -> list[str]:
         return self.store.log.subjects("slab")
@@ -126,7 +126,7 @@ class Site:
         kept = self._nights.get(slab_id)
         if kept is None or kept[0] != basis:
             then = state if plan_s == at_s else assess(record.job, probes, record.history, plan_s)
-            self._nights[slab_id] = kept = basis, night_of(then)
+            self._nights[slab_id] = kept = basis, outlook_of(then)
         return advice_from(state, kept[1])
 
     def log(
@@ -172,7 +172,9 @@ class Site:
         self.store.close()
 
     def _check_correctable(self, entry_id: str, kind: str, subject: str) -> None:
-        old = next((e for e in standing(self.store.log.entries(subject=subject)) if e.id == entry_id), None)
+        old = next(
+            (e for e in current_entries(self.store.log.entries(subject=subject)) if e.id == entry_id), None
+        )
         if old is None:
             raise InputError("That entry is unknown here, or was already corrected. Reload, and try again.")
         if kind not in (old.kind, "withdrawal") or (kind == "withdrawal" and old.kind == "slab"):

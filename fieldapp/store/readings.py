@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fieldapp.store import intake
+from fieldapp.store import readings_write
 from fieldapp.store.connections import Connections
 from fieldapp.store.times import optional_s, to_ms
 
@@ -58,11 +58,11 @@ class Readings:
         self._connections = connections
         self._tablet_id = tablet_id
 
-    def add(self, readings: Iterable[intake.ReadingLike]) -> int:
+    def add(self, readings: Iterable[readings_write.ReadingLike]) -> int:
         """Stores the readings as one batch, all or none. Returns how many were new, conflicts included."""
         with self._connections.writing() as db:
             batch = self.last_batch() + 1
-            added = intake.write_batch(db, self._tablet_id, batch, readings)
+            added = readings_write.write_batch(db, self._tablet_id, batch, readings)
             if added:
                 db.execute("UPDATE tablets SET last_batch = ? WHERE id = ?", [batch, self._tablet_id])
             return added
@@ -78,11 +78,15 @@ class Readings:
 
     def last_batch_of(self, name: str, tablet: str) -> int:
         """The last batch that gave this channel anything."""
-        rows = self._connections.fetch(f"SELECT last_batch {_SUMMARY_OF}", [tablet, intake.storable(name)])
+        rows = self._connections.fetch(
+            f"SELECT last_batch {_SUMMARY_OF}", [tablet, readings_write.storable(name)]
+        )
         return int(rows[0][0] or 0) if rows else 0
 
     def last_good_s(self, name: str, tablet: str) -> float | None:
-        rows = self._connections.fetch(f"SELECT last_ms {_SUMMARY_OF}", [tablet, intake.storable(name)])
+        rows = self._connections.fetch(
+            f"SELECT last_ms {_SUMMARY_OF}", [tablet, readings_write.storable(name)]
+        )
         return optional_s(rows[0][0]) if rows else None
 
     def heard_after(self, batch: int) -> set[str]:
@@ -94,7 +98,11 @@ class Readings:
     def unknown(self, names: set[str]) -> set[str]:
         """Those that this tablet has no channel for."""
         sql = "SELECT 1 FROM channels WHERE tablet = ? AND name = ?"
-        return {n for n in names if not self._connections.fetch(sql, [self._tablet_id, intake.storable(n)])}
+        return {
+            n
+            for n in names
+            if not self._connections.fetch(sql, [self._tablet_id, readings_write.storable(n)])
+        }
 
     def channels(self) -> list[ChannelInfo]:
         rows = self._connections.fetch(
@@ -138,7 +146,7 @@ class Readings:
         """As `series`, with the flagged readings too."""
         where = self._where(name, tablet, start_s, end_s, after_batch, through_batch)
         rows = self._select(
-            intake.COLUMNS + ", batch, {rank}", "fault NOT NULL" if only_flagged else "TRUE", where
+            readings_write.COLUMNS + ", batch, {rank}", "fault NOT NULL" if only_flagged else "TRUE", where
         )
         return [
             StoredReading(
@@ -158,7 +166,7 @@ class Readings:
     ) -> list[object]:
         return [
             tablet or self._tablet_id,
-            intake.storable(name),
+            readings_write.storable(name),
             -_NO_LIMIT if start_s is None else to_ms(start_s),
             _NO_LIMIT if end_s is None else to_ms(end_s),
             int(after_batch),

@@ -1,4 +1,4 @@
-"""The pages. Each module in `pages` holds one blueprint; `views` turns records into what pages show."""
+"""The pages. Each feature is a folder, with its routes, forms and templates."""
 
 from fieldapp.web.app import create_app
 

@@ -1,18 +1,19 @@
 """The app factory."""
 
-import importlib
 import mimetypes
-import pkgutil
+from importlib import import_module
 from pathlib import Path
 
 from flask import Flask
+from jinja2 import FileSystemLoader, PrefixLoader
 
 import fieldapp
 from fieldapp.demo.clock import FastClock
-from fieldapp.site.intake import Intake
+from fieldapp.site.sensors.sources import Intake
 from fieldapp.site.site import Site
-from fieldapp.web import access, errors, languages, layout, pages, security
-from fieldapp.web.context import Services
+from fieldapp.web import errors, layout, security
+from fieldapp.web.shared import access, languages
+from fieldapp.web.shared.context import Services
 
 
 def create_app(
@@ -28,8 +29,11 @@ def create_app(
     security.install(app, site, lan)
     errors.install(app)
     layout.install(app)
-    for module in pkgutil.iter_modules(pages.__path__):
-        app.register_blueprint(importlib.import_module(f"{pages.__name__}.{module.name}").blueprint)
+    # Each feature is a folder. "slab/page.html" is slab/templates/page.html, and *routes.py has a blueprint.
+    web = Path(__file__).parent
+    app.jinja_loader = PrefixLoader({f.parent.name: FileSystemLoader(f) for f in web.glob("*/templates")})
+    for file in sorted(web.glob("*/*routes.py")):
+        app.register_blueprint(import_module(f"{__package__}.{file.parent.name}.{file.stem}").blueprint)
     access.check_every_view(app)
     return app
 

@@ -41,7 +41,9 @@ def _page(status: int, title: str, message: str, outcome: str = "") -> Response:
     outcome = (outcome or _("Nothing was saved.")) if request.method == "POST" else ""
     facts = {"status": status, "title": title, "message": message, "outcome": outcome}
     try:
-        return Response(render_template("error.html", **facts), status)
+        return Response(render_template("shared/error.html", **facts), status)
     except Exception:  # the fault may be in the frame itself, such as its alarms
         current_app.logger.exception("The frame of the error page failed")
-        return Response(render_template("error.html", bare=True, user=None, is_demo=False, **facts), status)
+        return Response(
+            render_template("shared/error.html", bare=True, user=None, is_demo=False, **facts), status
+        )

@@ -6,14 +6,13 @@ from flask import Flask, request
 from flask_babel import gettext as _
 
 from fieldapp.demo.clock import SPEEDS
-from fieldapp.site.channels import is_simulated_slab
-from fieldapp.site.people import RoleName
+from fieldapp.site.admin.accounts import RoleName
+from fieldapp.site.sensors.channels import is_simulated_slab
 from fieldapp.store import StoreError
 from fieldapp.units import counted
-from fieldapp.web import figures
-from fieldapp.web.access import may_open, signed_in
-from fieldapp.web.context import current_display, services
-from fieldapp.web.views import words
+from fieldapp.web.shared import figures, labels
+from fieldapp.web.shared.access import may_open, signed_in
+from fieldapp.web.shared.context import current_display, services
 
 
 class Section(NamedTuple):
@@ -27,12 +26,13 @@ class Section(NamedTuple):
         return request.blueprint in (self.endpoint.partition(".")[0], *self.also)
 
 
+SLAB_FORMS = ("passes", "breaks", "observations", "decisions", "log")
 NAVIGATION = (
     Section(
         "Board",
         "board",
         "board.index",
-        ("slab", "probes", "slab_passes", "slab_observations", "slab_decisions", "slab_log", "history"),
+        ("slab", "probes", "history", *(f"slab_{part}" for part in SLAB_FORMS)),
     ),
     Section("Crew", "jack", "crew.index"),
     Section("Plan", "trend", "plan.index"),
@@ -46,9 +46,9 @@ NAVIGATION = (
 def install(app: Flask) -> None:
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.globals.update(
-        words=words, figures=figures, counted=counted, is_simulated=is_simulated_slab, role_names=role_names
+        labels=labels, figures=figures, counted=counted, is_simulated=is_simulated_slab, role_names=role_names
     )
-    app.jinja_env.filters["sentence"] = words.sentence
+    app.jinja_env.filters["sentence"] = labels.sentence
     app.context_processor(_shared)
 
 

@@ -9,7 +9,7 @@ from flask import Flask, Response, request
 from flask_wtf.csrf import CSRFProtect
 
 from fieldapp.site.site import Site
-from fieldapp.web import access
+from fieldapp.web.shared import access
 
 # A pour and its first night, on a page that was never reloaded.
 CSRF_LASTS_S = 24 * 3600

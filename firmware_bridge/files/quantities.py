@@ -15,7 +15,7 @@ _CELL = re.compile(r"(\d(?:[.,]\d+)?[eE][-+]?0?\d|\d{1,9}(?:[., ']\d+)*|[.,]\d+)
 _DERIVED = r"\b(avg|average|mean|std|sd|cov|range|error|deviation|diff\w*|theoretical|predicted|area)\b|%"
 
 
-class Sheet:
+class QuantityTable:
     """A small table of numbers under headings, which notes how each column was read."""
 
     def __init__(self, table: Table, heading: int, first: int) -> None:
@@ -92,7 +92,9 @@ class Sheet:
         return self.understood + ([("Columns left out", ", ".join(unused))] if unused else [])
 
 
-def open_sheet(path: Path | str, name: str | None, fits: Callable[[Sheet], bool], needs: str) -> Sheet:
+def open_sheet(
+    path: Path | str, name: str | None, fits: Callable[[QuantityTable], bool], needs: str
+) -> QuantityTable:
     name = name or str(path)
     for table in candidate_tables(Path(path), name):
         if len(table.sample) > MAX_ROWS:
@@ -102,13 +104,13 @@ def open_sheet(path: Path | str, name: str | None, fits: Callable[[Sheet], bool]
             if numbered[first] and not numbered[first - 1]:
                 # Headings may take two rows, with the units in the second.
                 for heading in range(first - 1, max(first - 3, -1), -1):
-                    sheet = Sheet(table, heading, first)
+                    sheet = QuantityTable(table, heading, first)
                     above = table.sample[heading - 1][1] if heading == first - 1 and heading else []
                     continues = sum(map(bool, above)) >= max(sum(map(bool, sheet.headings)), 2)
                     if (
                         continues
                         and not numbered[heading - 1]
-                        and fits(both := Sheet(table, heading - 1, first))
+                        and fits(both := QuantityTable(table, heading - 1, first))
                     ):
                         return both
                     if fits(sheet):

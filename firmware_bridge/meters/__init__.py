@@ -1,1 +1,1 @@
-"""Parsers for serial meters. They take bytes and give bytes, and touch no port."""
+"""Readings from meters on a serial port."""

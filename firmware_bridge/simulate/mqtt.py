@@ -10,7 +10,7 @@ import uuid
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 
-from firmware_bridge import senml
+from firmware_bridge.mqtt.formats import senml
 from firmware_bridge.reading import Reading
 
 _Temps = Sequence[float | None]

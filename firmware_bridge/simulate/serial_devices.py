@@ -4,7 +4,7 @@ import math
 import struct
 from collections.abc import Sequence
 
-from firmware_bridge.meters import center309
+from firmware_bridge.meters.protocols import center309
 
 _COLD_JUNCTION_C = 22.0
 

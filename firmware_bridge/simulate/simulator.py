@@ -10,8 +10,8 @@ from contextlib import closing
 from functools import partial
 
 from firmware_bridge.errors import BridgeError
-from firmware_bridge.mqtt import Publisher
-from firmware_bridge.serial_protocols import PROTOCOLS
+from firmware_bridge.meters.protocols.catalogue import PROTOCOLS
+from firmware_bridge.mqtt.source import Publisher
 from firmware_bridge.simulate.lines import PairedPort, PseudoTerminal
 from firmware_bridge.simulate.mqtt import FORMATS
 from firmware_bridge.simulate.serial_devices import DEVICES, Device

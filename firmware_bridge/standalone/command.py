@@ -8,9 +8,9 @@ from pathlib import Path
 import click
 
 from firmware_bridge.errors import BridgeError
-from firmware_bridge.mqtt_url import parse_url
-from firmware_bridge.serial_port import SerialSource
-from firmware_bridge.serial_protocols import parse_spec
+from firmware_bridge.meters.protocols.catalogue import parse_spec
+from firmware_bridge.meters.source import SerialSource
+from firmware_bridge.mqtt.client import parse_url
 from firmware_bridge.sink import Source
 from firmware_bridge.standalone.clock import BootClock
 from firmware_bridge.standalone.forwarder import Forwarder

@@ -7,10 +7,10 @@ import time
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from firmware_bridge import senml
 from firmware_bridge.errors import BridgeError
-from firmware_bridge.mqtt import Publisher
-from firmware_bridge.mqtt_url import parse_url
+from firmware_bridge.mqtt.client import parse_url
+from firmware_bridge.mqtt.formats import senml
+from firmware_bridge.mqtt.source import Publisher
 from firmware_bridge.reading import Reading
 from firmware_bridge.sink import SourceStatus
 from firmware_bridge.standalone.clock import BootClock

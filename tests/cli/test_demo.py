@@ -1,6 +1,6 @@
 from fieldapp.demo import day, player
-from fieldapp.site.board import board_of
 from fieldapp.site.site import Site
+from fieldapp.site.stressing.board import board_of
 from firmware_bridge.reading import Reading
 from tests.support.app import eventually, run, running, status
 

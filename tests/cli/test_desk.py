@@ -6,7 +6,7 @@ from dataclasses import MISSING, fields
 import pytest
 
 from fieldapp.desk.catalogue import CHECKS
-from fieldapp.engineering.working import Text
+from fieldapp.engineering.text import Text
 from fieldapp.units import DeskDisplay, significant
 from tests.support.commands import answer, invoke, printed, refusal
 from tests.support.desk import flags_of

@@ -3,8 +3,8 @@ from contextlib import closing
 from click.testing import CliRunner
 
 from fieldapp.cli import main
-from fieldapp.site.entries import Settings
-from fieldapp.site.people import check_pin, start_site
+from fieldapp.site.admin.accounts import check_pin, start_site
+from fieldapp.site.record.bodies import Settings
 from fieldapp.site.site import Site
 
 

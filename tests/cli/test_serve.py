@@ -4,7 +4,7 @@ import re
 import socket
 from contextlib import closing
 
-from firmware_bridge.mqtt import Publisher
+from firmware_bridge.mqtt.source import Publisher
 from tests.support.app import eventually, run, running, status
 
 

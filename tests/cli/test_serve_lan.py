@@ -5,7 +5,7 @@ import pytest
 from paho.mqtt.client import MQTT_ERR_SUCCESS, CallbackAPIVersion, Client
 
 from fieldapp.site.site import Site
-from fieldapp.web.views.sources import own_addresses
+from fieldapp.web.sensors.source_forms import own_addresses
 from tests.support.app import running
 
 

@@ -6,10 +6,11 @@ from contextlib import closing
 
 import pytest
 
-from fieldapp.site import pours
-from fieldapp.site.entries import BreakResult, Exclusion, PullReport
-from fieldapp.site.pulls import log_pull
+from fieldapp.site.record.bodies import BreakResult, Exclusion, PullReport
+from fieldapp.site.sensors.channels import exclude_probe
 from fieldapp.site.site import Site
+from fieldapp.site.stressing.breaks import log_break
+from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.store.chain import LogRow, hash_of
 from firmware_bridge.reading import Reading
 from tests.support.commands import answer, invoke, refusal
@@ -115,10 +116,10 @@ def test_what_came_later_raises_no_false_alarm(data):
         late = [Reading("slab (F)", 5.0, at("03:00"), time_s) for time_s in (at("18:00"), at("18:00") + 1)]
         site.store.readings.add([*late, *series3_readings(at("03:00"))])
         low = BreakResult(kind="splitting", cylinders_psi=(40,))
-        pours.log_break(site, "Inspector", record.id, low, happened_s=at("23:00"))
+        log_break(site, "Inspector", record.id, low, happened_s=at("23:00"))
         log_pull(site, "Crew", record.id, PullReport(strand=8, force_kips=17))
         log_pull(site, "Crew", record.id, PullReport(strand=11, force_kips=17), corrects=record.pulls[0].id)
-        pours.exclude_probe(site, "Inspector", record.id, Exclusion(probe="slab (F)", reason="Cut"))
+        exclude_probe(site, "Inspector", record.id, Exclusion(probe="slab (F)", reason="Cut"))
     assert problems(data, "--head", head) == ""
 
 

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fieldapp.desk import bursting, end_steel, release, spalling
+from fieldapp.desk import bursting, end_steel, girder_transfer, spalling
 from tests.support.end_zones import said
 
 PLATE = {
@@ -20,7 +20,7 @@ PLATE = {
     "prism_width_in": 6,
 }
 BOND = {"transmission_in": None, "strand_diameter_in": 0.6, "strand_stress_ksi": 178}
-STARTS = [(module.CHECK, module.CHECK.example) for module in (end_steel, bursting, release, spalling)]
+STARTS = [(module.CHECK, module.CHECK.example) for module in (end_steel, bursting, girder_transfer, spalling)]
 STARTS += [(bursting.CHECK, PLATE), (bursting.CHECK, bursting.CHECK.example | BOND)]
 
 

@@ -1,8 +1,7 @@
 import pytest
 from pytest import approx
 
-from fieldapp.desk.loss_inputs import LossInputs
-from fieldapp.desk.losses import CHECK
+from fieldapp.desk.losses import CHECK, LossInputs
 
 IT = CHECK.example
 NAMES = ("force_kips", "area_in2", "inertia_in4", "eccentricity_in", "moment_kip_ft", "volume_surface_in")

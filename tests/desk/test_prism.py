@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from fieldapp.desk.prism import prism_cracking_kips, second_opinion
-from fieldapp.engineering.anchorage import cracking_load_kips
 from fieldapp.engineering.job import Slab
+from fieldapp.engineering.method.anchorage import cracking_load_kips
 from tests.support.end_zones import said
 from tests.support.jobs import table
 

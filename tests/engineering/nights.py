@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 
 from fieldapp.demo.concrete import Sky, slab_temperatures_c
-from fieldapp.engineering.advice import advise
-from fieldapp.engineering.curves import curve_of
+from fieldapp.engineering.advice.advise import advise
 from fieldapp.engineering.history import Break, History, Probe, Pull
 from fieldapp.engineering.job import Weather
-from fieldapp.site.summary import advice_summary
+from fieldapp.engineering.method.strength_curves import curve_of
+from fieldapp.site.advice_json import advice_summary
 from fieldapp.units import Display
 from tests.support.jobs import BATCHED_S, a_job, hour, state_at
 

@@ -11,15 +11,19 @@ from openpyxl import load_workbook
 from PIL import Image
 from pypdf import PdfReader
 
-from fieldapp.reports.making import report_pieces
+from fieldapp.reports.build import report_pieces
 from fieldapp.reports.snapshot import Snapshot
-from fieldapp.site import pours, review
-from fieldapp.site.entries import Decision, PullReport, Settings
-from fieldapp.site.mixes import save_mix
-from fieldapp.site.observations import Crack, Note, log_observation
-from fieldapp.site.photos import keep_photo
-from fieldapp.site.pulls import log_pull
+from fieldapp.site.audit import review
+from fieldapp.site.record.bodies import Decision, PullReport, Settings
+from fieldapp.site.sensors.channels import assign_channel
+from fieldapp.site.setup.materials import save_mix
+from fieldapp.site.setup.settings import save_settings
+from fieldapp.site.setup.slabs import save_slab
 from fieldapp.site.site import Site
+from fieldapp.site.stressing.decisions import withdraw
+from fieldapp.site.stressing.observations import Crack, Note, log_observation
+from fieldapp.site.stressing.photos import keep_photo
+from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.web import create_app
 from firmware_bridge.reading import Reading
 from tests.support.commands import printed, refusal
@@ -71,7 +75,7 @@ def test_a_pull_is_printed_with_its_stored_advice_its_jack_and_the_head_hash(sit
 def test_corrected_repeated_and_withdrawn_entries_are_shown_as_such(site, slab_id):
     pull(site, slab_id, corrects=pull(site, slab_id).id, force_kips=16)
     pull(site, slab_id, force_kips=16)
-    pours.withdraw(site, "Engineer", slab_id, pull(site, slab_id, 2).id, Decision(reason="Wrong slab"))
+    withdraw(site, "Engineer", slab_id, pull(site, slab_id, 2).id, Decision(reason="Wrong slab"))
     assert [(row["Counts"], row["Status"]) for row in rows(site, "pulls")] == [
         ("false", "Replaced by no. 2"),
         ("true", "Corrects no. 1"),
@@ -98,8 +102,8 @@ def test_pages_are_numbered_headings_repeat_and_only_simulated_slabs_are_marked(
     for _ in range(50):
         pull(site, slab_id)
     job = site.slab(slab_id).job
-    training = pours.save_slab(site, "Inspector", replace(job, slab=replace(job.slab, name="Training")))
-    pours.assign_channel(site, "Inspector", training, "simulated/probe")
+    training = save_slab(site, "Inspector", replace(job, slab=replace(job.slab, name="Training")))
+    assign_channel(site, "Inspector", training, "simulated/probe")
     summary, *others = texts = pages(made(site, "pdf"))
     assert "2 slabs, 0 signed off. 1 pull." in summary
     assert all(f"Page {number} of {len(texts)}" in text for number, text in enumerate(texts, start=1))
@@ -183,7 +187,7 @@ def test_csv_guards_text_and_keeps_negative_numbers_and_flagged_readings(site, s
 
 @pytest.mark.parametrize(("units", "fitted"), [("us", "a = -400, b = 200"), ("si", "a = -2.4059, b = 1.379")])
 def test_the_calibration_sheet_gives_a_known_fit_in_the_sites_units(site, slab_id, units, fitted):
-    pours.save_settings(site, "Inspector", Settings(units=units))
+    save_settings(site, "Inspector", Settings(units=units))
     # S = 200·log10(M) − 400. In MPa and °C·h, a = (200·log10(1.8) − 400) × 0.00689476.
     points = tuple((10 ** (2 + psi / 200), psi) for psi in (150, 200, 300, 400))
     mix = replace(site.slab(slab_id).job.mix, name="Añil", splitting_psi=points)
@@ -241,6 +245,6 @@ def test_every_link_on_the_page_downloads_for_an_inspector_only(site, slab_id):
 
 
 def test_the_heavy_libraries_wait_until_a_report_is_made():
-    code = "import sys, fieldapp.web.pages.reports, fieldapp.cli.report; print(*sys.modules)"
+    code = "import sys, fieldapp.web.audit.report_routes, fieldapp.cli.report; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert not {"reportlab", "openpyxl"} & set(loaded.split())

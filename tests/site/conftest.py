@@ -1,7 +1,7 @@
 import pytest
 
-from fieldapp.site.adoption import add_job
-from fieldapp.site.jobfile import read_job_file
+from fieldapp.site.job_file import read_job_file
+from fieldapp.site.job_import import add_job
 from fieldapp.site.site import Site
 from firmware_bridge.files import read_logger_file
 from firmware_bridge.reading import Reading

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from fieldapp.store import ChannelInfo, StoredReading, intake
+from fieldapp.store import ChannelInfo, StoredReading, readings_write
 from firmware_bridge.reading import Reading
 
 
@@ -86,7 +86,7 @@ def test_a_source_that_fails_midway_stores_nothing(store, monkeypatch):
         yield from (at(second, 20) for second in range(5))
         raise OSError("unplugged")
 
-    monkeypatch.setattr(intake, "_ROWS_AT_ONCE", 2)
+    monkeypatch.setattr(readings_write, "_ROWS_AT_ONCE", 2)
     with pytest.raises(OSError, match="unplugged"):
         store.readings.add(source())
     assert (store.readings.channels(), store.readings.last_batch()) == ([], 0)
@@ -107,7 +107,7 @@ values = st.tuples(st.integers(0, 5), st.sampled_from([20.0, 20.5]), st.sampled_
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow])
 @given(st.lists(st.lists(values, min_size=1, max_size=8), min_size=1, max_size=4))
 def test_each_distinct_value_is_stored_once_and_summarised(store, monkeypatch, batches):
-    monkeypatch.setattr(intake, "_ROWS_AT_ONCE", 3)
+    monkeypatch.setattr(readings_write, "_ROWS_AT_ONCE", 3)
     name = uuid.uuid4().hex
     added = sum(store.readings.add(at(*value, channel=name) for value in batch) for batch in batches)
     expected = sorted(dict.fromkeys(value for batch in batches for value in batch), key=lambda v: v[0])

@@ -7,10 +7,12 @@ from datetime import datetime
 
 import pytest
 
-from fieldapp.site import pours
-from fieldapp.site.entries import BreakResult, PullReport
-from fieldapp.site.pulls import log_pull
+from fieldapp.site.record.bodies import BreakResult, PullReport
+from fieldapp.site.sensors.channels import assign_channel
+from fieldapp.site.setup.slabs import save_slab
 from fieldapp.site.site import Site
+from fieldapp.site.stressing.breaks import log_break
+from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.store import Store, schema
 from firmware_bridge.reading import Reading
 from tests.test_docs import quoted, section
@@ -52,7 +54,7 @@ def test_a_renamed_slab_is_one_row_under_its_new_name(site):
     site.log("slab", old.subject, "Inspector", body, corrects=old.id)
     sql = "SELECT slab, batched_at, length_ft, simulated FROM slabs"
     assert values(site.store, sql) == [("New", "2026-06-09T17:00:00.000Z", body["slab"]["length_ft"], 0)]
-    pours.assign_channel(site, "Inspector", old.subject, "simulated/1")
+    assign_channel(site, "Inspector", old.subject, "simulated/1")
     assert values(site.store, "SELECT simulated, breaks.slab FROM slabs, breaks") == [(1, "New")]
 
 
@@ -84,7 +86,7 @@ def test_pulls_are_marked_as_the_app_counts_them(site):
 
 def test_breaks_cracks_and_decisions(site):
     (slab_id,) = site.slab_ids()
-    pours.log_break(site, "Lab", slab_id, BreakResult(kind="compressive", cylinders_psi=(600, 701)))
+    log_break(site, "Lab", slab_id, BreakResult(kind="compressive", cylinders_psi=(600, 701)))
     site.log("crack", slab_id, "Lab", {"place_ft": 120, "width_in": 0.01, "note": "Fine"})
     site.log("hold", slab_id, "Lab", {"reason": "Look first", "strand": 3})
     assert values(site.store, "SELECT test, mean_psi FROM breaks WHERE author = 'Lab'") == [
@@ -98,12 +100,12 @@ def test_breaks_cracks_and_decisions(site):
 
 def test_readings_follow_a_logger_from_slab_to_slab(site):
     job = site.slabs()[0].job
-    second = pours.save_slab(site, "Inspector", replace(job, slab=replace(job.slab, name="Second")))
+    second = save_slab(site, "Inspector", replace(job, slab=replace(job.slab, name="Second")))
     site.store.readings.add(
         [Reading("x", c, at("00:00"), at(t)) for t, c in (("13:00", 10), ("14:00", 20), ("14:00", 25))]
     )
-    pours.assign_channel(site, "Inspector", site.slab_ids()[0], "x")
-    pours.assign_channel(site, "Inspector", second, "x", from_s=at("14:00"))
+    assign_channel(site, "Inspector", site.slab_ids()[0], "x")
+    assign_channel(site, "Inspector", second, "x", from_s=at("14:00"))
     sql = "SELECT slab, read_at, temp_f, conflict FROM slab_readings WHERE channel = 'x' ORDER BY temp_f"
     assert values(site.store, sql) == [
         (NAME, "2026-06-09T18:00:00.000Z", 50, 0),

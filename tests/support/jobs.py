@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fieldapp.engineering.assessment import assess
 from fieldapp.engineering.history import Approval, Break, History, Probe
 from fieldapp.engineering.job import Job, Limits, Mix, Pour, Slab
+from fieldapp.engineering.method.assessment import assess
 
 DATA = Path(__file__).resolve().parents[1] / "data"
 BATCHED_S = datetime.fromisoformat("2026-06-09T12:00:00-05:00").timestamp()

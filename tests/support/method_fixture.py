@@ -11,24 +11,33 @@ from dataclasses import astuple, replace
 import numpy as np
 
 from fieldapp.engineering import METHOD_VERSION
-from fieldapp.engineering.assessment import assess
-from fieldapp.engineering.history import Approval, Break, History, Hold, Loss, Probe, Pull, Release
+from fieldapp.engineering.history import (
+    Approval,
+    Break,
+    History,
+    Hold,
+    HoldLifted,
+    Probe,
+    Pull,
+    StrandFailure,
+)
 from fieldapp.engineering.job import Limits, Pour
-from fieldapp.engineering.maturity import NurseSaul, cumulative_maturity
-from fieldapp.site.entries import job_body, stored_job
+from fieldapp.engineering.method.assessment import assess
+from fieldapp.engineering.method.maturity import NurseSaul, cumulative_maturity
+from fieldapp.site.record.bodies import job_body, stored_job
 from tests.support.jobs import BATCHED_S, COMPRESSIVE, DATA, LONG_COMPRESSIVE, SPLITTING, a_job, a_mix, hour
 
 METHODS = DATA / "methods"
 CASES = 400
-# The name in the file, the part of `History`, and its events' class.
-EVENTS = (
-    ("breaks", "breaks", Break),
-    ("pulls", "pulls", Pull),
-    ("holds", "holds", Hold),
-    ("lifts", "releases", Release),
-    ("approvals", "approvals", Approval),
-    ("failures", "losses", Loss),
-)
+# The parts of `History` that bear on a force, and their events' classes.
+EVENTS = {
+    "breaks": Break,
+    "pulls": Pull,
+    "holds": Hold,
+    "lifts": HoldLifted,
+    "approvals": Approval,
+    "failures": StrandFailure,
+}
 
 
 def recorded(version):
@@ -45,7 +54,7 @@ def inputs_of(case):
         Probe(name, BATCHED_S + 60.0 * np.array(minutes), np.array(tenths) / 10, *tuples(rest))
         for name, minutes, tenths, *rest in case["probes"]
     ]
-    events = {part: tuple(cls(*tuples(each)) for each in case[name]) for name, part, cls in EVENTS}
+    events = {part: tuple(cls(*tuples(each)) for each in case[part]) for part, cls in EVENTS.items()}
     return stored_job(case["job"]), probes, History(**events), case["at_s"]
 
 
@@ -59,7 +68,7 @@ def answers_of(state):
         "suspects": [[each.probe, each.fault, each.count] for each in cure.suspects],
         "gaps": [[gap.probe, gap.start_s - BATCHED_S, gap.end_s - BATCHED_S] for gap in cure.gaps],
         "strength": [strength.basis, strength.scale, state.tensile_psi, state.compressive_psi],
-        "breaks": [[each.maturity, each.predicted_psi, each.standing] for each in strength.breaks],
+        "breaks": [[each.maturity, each.predicted_psi, each.status] for each in strength.breaks],
         "pulls": [
             [each.verdict, each.expected.pull_in, each.expected.sum_in, each.expected.tolerance_in]
             for strand in state.strands
@@ -156,7 +165,7 @@ def random_case(rng):
     probes = [random_probe(rng, f"{role} {n}", role, hours, concrete_f) for n, role in enumerate(roles)]
     maturity = cumulative_maturity(hour(hours), concrete_f, NurseSaul())
     at_h = float(pick(rng, rng.uniform(2, 12), rng.uniform(10, 24), rng.uniform(12, 30), rng.uniform(24, 62)))
-    case = {name: [] for name, _, _ in EVENTS}
+    case = {name: [] for name in EVENTS}
     for break_h in sorted(rng.uniform(min(6, at_h / 2), at_h, pick(rng, 0, 1, 1, 1, 2, 3))):
         kind = pick(rng, "splitting", "splitting", "compressive", "compressive", "flexural")
         points = {"splitting": SPLITTING, "compressive": LONG_COMPRESSIVE, "flexural": COMPRESSIVE}[kind]

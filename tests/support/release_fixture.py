@@ -18,15 +18,17 @@ from fieldapp.desk.pavement_losses import LossSettings
 from fieldapp.engineering.job import Weather
 from fieldapp.reports.snapshot import Snapshot
 from fieldapp.reports.tables import Tables
-from fieldapp.site import pours, review
-from fieldapp.site.entries import Decision, Exclusion, Finding
-from fieldapp.site.findings import log_finding
-from fieldapp.site.hindsight import hindsight
-from fieldapp.site.loss_settings import save_loss_settings
-from fieldapp.site.observations import Crack, Note, log_observation
-from fieldapp.site.photos import keep_photo
-from fieldapp.site.readings import Handheld, log_handheld
+from fieldapp.site.audit import review
+from fieldapp.site.audit.as_of import as_of
+from fieldapp.site.record.bodies import Decision, Exclusion, Finding
+from fieldapp.site.sensors.channels import exclude_probe
+from fieldapp.site.sensors.readings import Handheld, log_handheld
+from fieldapp.site.setup.settings import save_loss_settings
 from fieldapp.site.site import Site
+from fieldapp.site.stressing.decisions import decide, withdraw
+from fieldapp.site.stressing.findings import log_finding
+from fieldapp.site.stressing.observations import Crack, Note, log_observation, log_weather
+from fieldapp.site.stressing.photos import keep_photo
 from tests.support.commands import answer, printed
 from tests.support.method_fixture import answers_of
 
@@ -41,17 +43,21 @@ def add_what_the_demo_leaves_out(site):
     crack = Crack(place_ft=60, width_in=0.01, note="Simulated", photo_sha256=keep_photo(site, photo))
     log_observation(site, day.INSPECTOR, weak, crack)
     note = log_observation(site, day.INSPECTOR, weak, Note(note="=Señal, not a formula"))
-    pours.withdraw(site, day.INSPECTOR, weak, note.id, Decision(reason="Wrong slab"))
+    withdraw(site, day.INSPECTOR, weak, note.id, Decision(reason="Wrong slab"))
     log_finding(site, day.CREW, weak, Finding(strand=2, what="slipped_wedges"))
-    pours.log_weather(site, day.INSPECTOR, weak, Weather(low_f=55))
+    log_weather(site, day.INSPECTOR, weak, Weather(low_f=55))
     log_handheld(site, day.INSPECTOR, weak, Handheld(probe="Middle", temp_f=84))
     for kind in ("waiver", "acceptance", "hold"):
-        pours.decide(site, day.ENGINEER, weak, kind, Decision(reason="Simulated"))
-    pours.exclude_probe(site, day.INSPECTOR, failed, Exclusion(probe="End", reason="Open circuit"))
+        decide(site, day.ENGINEER, weak, kind, Decision(reason="Simulated"))
+    exclude_probe(site, day.INSPECTOR, failed, Exclusion(probe="End", reason="Open circuit"))
     save_loss_settings(site, day.ENGINEER, signed, LossSettings(required_psi=100))
-    for departure in review.review_of(site, signed).open:
+    for nonconformance in review.review_of(site, signed).open:
         review.rule(
-            site, day.ENGINEER, signed, departure.key, review.Ruling(outcome="accepted", reason="Lift-off")
+            site,
+            day.ENGINEER,
+            signed,
+            nonconformance.key,
+            review.Ruling(outcome="accepted", reason="Lift-off"),
         )
     review.sign_off(site, day.ENGINEER, signed, len(site.slab(signed).entries))
 
@@ -63,7 +69,7 @@ def judgements_of(site):
     looks_back = []
     for record in site.slabs():
         for entry in [*record.of_kind("break"), *record.pulls[::12]]:
-            seen = hindsight(site, record.id, entry.happened_s)
+            seen = as_of(site, record.id, entry.happened_s)
             looks_back.append([answers_of(advice.state) for advice in (seen.then, seen.later)])
     found = {
         "pulls": list(tables.pulls()),

@@ -10,9 +10,8 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
 from fieldapp.site.site import Site
-from firmware_bridge import senml
-from firmware_bridge.mqtt_client import make_client
-from firmware_bridge.mqtt_url import parse_url
+from firmware_bridge.mqtt.client import make_client, parse_url
+from firmware_bridge.mqtt.formats import senml
 from firmware_bridge.reading import Reading
 from tests.support.app import run, running
 from tests.survival.night import Night, Phone

@@ -10,9 +10,10 @@ from urllib.parse import urlencode
 
 from fieldapp.demo import day
 from fieldapp.engineering.job import Job, Pour
-from fieldapp.site import pours
-from fieldapp.site.mixes import save_mix
-from fieldapp.site.people import sign_in_key, start_site
+from fieldapp.site.admin.accounts import sign_in_key, start_site
+from fieldapp.site.sensors.channels import assign_channel
+from fieldapp.site.setup.materials import save_jack, save_mix
+from fieldapp.site.setup.slabs import save_slab
 from fieldapp.site.site import Site
 from fieldapp.web import create_app
 from firmware_bridge.reading import Reading
@@ -28,11 +29,11 @@ class Night:
         with site.store:
             self.person = start_site(site, day.SETTINGS, "Engineer", PIN).id
             save_mix(site, "Engineer", day.MIX)
-            self.jack = pours.save_jack(site, "Engineer", replace(day.JACK, calibrated_s=batched_s - 86400))
+            self.jack = save_jack(site, "Engineer", replace(day.JACK, calibrated_s=batched_s - 86400))
             pour = Pour(batched_s=batched_s, time_zone=day.ZONE)
             job = Job(slab=day.SLABS[2].job.slab, mix=day.MIX, pour=pour, weather=day.WEATHER)
-            self.slab = pours.save_slab(site, "Engineer", job)
-            pours.assign_channel(site, "Engineer", self.slab, CHANNEL, probe="Probe")
+            self.slab = save_slab(site, "Engineer", job)
+            assign_channel(site, "Engineer", self.slab, CHANNEL, probe="Probe")
             times_s = [batched_s + 300 * step for step in range(1, 109)]
             site.store.readings.add(Reading(CHANNEL, 24 + n / 9, t, t) for n, t in enumerate(times_s))
             app = create_app(site)

@@ -6,11 +6,11 @@ from contextlib import closing
 
 import pytest
 
-from fieldapp.site import intake as intake_module
-from fieldapp.site.intake import BROKER_NAME, Intake
+from fieldapp.site.sensors import sources as intake_module
+from fieldapp.site.sensors.sources import BROKER_NAME, Intake
 from fieldapp.site.site import Site
-from firmware_bridge import senml
-from firmware_bridge.mqtt import Publisher
+from firmware_bridge.mqtt.formats import senml
+from firmware_bridge.mqtt.source import Publisher
 from firmware_bridge.reading import Reading
 from tests.support.app import eventually
 

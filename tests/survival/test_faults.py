@@ -9,11 +9,12 @@ from pathlib import Path
 
 import pytest
 
-from fieldapp.site import passes, pours
-from fieldapp.site.entries import BreakResult
+from fieldapp.site.admin.accounts import FREE_MISSES, check_pin
 from fieldapp.site.errors import InputError
-from fieldapp.site.people import FREE_MISSES, check_pin
+from fieldapp.site.record.bodies import BreakResult
 from fieldapp.site.site import Site
+from fieldapp.site.stressing import passes
+from fieldapp.site.stressing.breaks import log_break
 from fieldapp.store import connections
 from tests.support import app as real
 from tests.survival.night import PIN, Night, Phone
@@ -133,15 +134,15 @@ def test_misses_that_cannot_be_written_still_lock_a_person_out(night, site):
 def test_a_withdrawal_that_cannot_be_written_holds_and_is_logged_later(night, site, monkeypatch):
     monkeypatch.setattr(passes, "RETRY_WITHDRAWAL_S", 0)
     psi = round(site.advice(night.slab).state.tensile_psi)
-    pours.log_break(site, "Engineer", night.slab, BreakResult(kind="splitting", cylinders_psi=(psi, psi + 4)))
+    log_break(site, "Engineer", night.slab, BreakResult(kind="splitting", cylinders_psi=(psi, psi + 4)))
     now_s, force_kips = site.now_s(), site.advice(night.slab).state.allowed.force_kips
-    release = passes.release_pass(site, "Engineer", night.slab, force_kips, night.jack)
-    assert passes.released_pass(site, night.slab)
+    release = passes.authorise_pass(site, "Engineer", night.slab, force_kips, night.jack)
+    assert passes.open_pass_or_withdraw(site, night.slab)
     with locked(night):
-        site.clock = lambda: now_s + passes.RELEASE_LASTS_S + 600
-        assert passes.released_pass(site, night.slab) is None
+        site.clock = lambda: now_s + passes.PASS_LASTS_S + 600
+        assert passes.open_pass_or_withdraw(site, night.slab) is None
         site.clock = lambda: now_s + 60
-        assert passes.released_pass(site, night.slab) is None
+        assert passes.open_pass_or_withdraw(site, night.slab) is None
     assert release in site.slab(night.slab).of_kind("pass")
-    assert passes.released_pass(site, night.slab) is None
+    assert passes.open_pass_or_withdraw(site, night.slab) is None
     assert release not in site.slab(night.slab).of_kind("pass")

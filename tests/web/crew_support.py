@@ -1,8 +1,8 @@
 """A released pass on the Series III slab, and a crew's hands."""
 
-from fieldapp.site.entries import PullReport
-from fieldapp.site.passes import release_pass
-from fieldapp.site.pulls import log_pull as record_pull
+from fieldapp.site.record.bodies import PullReport
+from fieldapp.site.stressing.passes import authorise_pass
+from fieldapp.site.stressing.pulls import log_pull as record_pull
 from tests.web.support import add_jack
 
 PHONE = (390, 844)
@@ -10,7 +10,7 @@ PHONE = (390, 844)
 
 def release(site, slab_id, force_kips=15.2, **jack):
     """The jack gives 1 kip for 200 psi, so 15.2 kips is 3040 psi, and the mark below it is 3000."""
-    return release_pass(site, "Inspector", slab_id, force_kips, add_jack(site, **jack))
+    return authorise_pass(site, "Inspector", slab_id, force_kips, add_jack(site, **jack))
 
 
 def finish(site, slab_id):

@@ -12,11 +12,15 @@ from itsdangerous import URLSafeTimedSerializer
 
 from fieldapp.engineering.history import History
 from fieldapp.engineering.jack import PSI_PER_GAUGE_UNIT, Jack
-from fieldapp.site import pours
-from fieldapp.site.adoption import add_job
-from fieldapp.site.entries import BreakResult, Settings
-from fieldapp.site.jobfile import read_job_file
-from fieldapp.site.people import Account, people, save_person, sign_in_key
+from fieldapp.site.admin.accounts import Account, people, save_person, sign_in_key
+from fieldapp.site.job_file import read_job_file
+from fieldapp.site.job_import import add_job
+from fieldapp.site.record.bodies import BreakResult, Settings
+from fieldapp.site.sensors.channels import assign_channel
+from fieldapp.site.setup.materials import save_jack
+from fieldapp.site.setup.settings import save_settings
+from fieldapp.site.setup.slabs import save_slab
+from fieldapp.site.stressing.breaks import log_break
 from firmware_bridge.reading import Reading
 
 SERIES3 = Path(__file__).parents[1] / "data" / "series3"
@@ -62,11 +66,11 @@ def add_twins(site, count):
         job = replace(job_file.job, slab=replace(job_file.job.slab, name=f"Twin {number}"))
         channel = f"logger {number}"
         site.store.readings.add([replace(each, channel=channel) for each in series3_readings(site.now_s())])
-        ids.append(pours.save_slab(site, "Inspector", job))
-        pours.assign_channel(site, "Inspector", ids[-1], channel)
+        ids.append(save_slab(site, "Inspector", job))
+        assign_channel(site, "Inspector", ids[-1], channel)
         result = BreakResult(kind=tested.kind, cylinders_psi=tested.cylinders_psi)
-        pours.log_break(site, "Inspector", ids[-1], result, happened_s=tested.at_s)
-    pours.save_settings(site, "Inspector", Settings(time_zone="America/Chicago"))
+        log_break(site, "Inspector", ids[-1], result, happened_s=tested.at_s)
+    save_settings(site, "Inspector", Settings(time_zone="America/Chicago"))
     return ids
 
 
@@ -80,11 +84,11 @@ def add_jack(site, unit="psi", calibrated_s=None):
         points_psi_kips=((1000, 5), (10000, 50)),
         mark_psi={"psi": 100, "bar": 10, "MPa": 1}[unit] * PSI_PER_GAUGE_UNIT[unit],
     )
-    return pours.save_jack(site, "Inspector", jack)
+    return save_jack(site, "Inspector", jack)
 
 
 def use_si(site):
-    pours.save_settings(site, "Inspector", Settings(time_zone="America/Chicago", units="si"))
+    save_settings(site, "Inspector", Settings(time_zone="America/Chicago", units="si"))
 
 
 def person_in(site, role):

@@ -3,12 +3,12 @@ import time
 import pytest
 
 from fieldapp.demo.clock import FastClock
-from fieldapp.site.intake import Intake
+from fieldapp.site.sensors.sources import Intake
 from fieldapp.web import create_app
-from fieldapp.web.access import allow
 from fieldapp.web.layout import NAVIGATION
-from firmware_bridge import senml
-from firmware_bridge.mqtt import Publisher
+from fieldapp.web.shared.access import allow
+from firmware_bridge.mqtt.formats import senml
+from firmware_bridge.mqtt.source import Publisher
 from tests.web.support import add_jack, add_slab, add_twins, at, series3_readings
 
 expect = pytest.importorskip("playwright.sync_api").expect

@@ -9,8 +9,8 @@ import pytest
 
 from fieldapp.demo import day, player
 from fieldapp.demo.clock import FastClock
-from fieldapp.site.board import board_of
-from fieldapp.site.passes import release_pass
+from fieldapp.site.stressing.board import board_of
+from fieldapp.site.stressing.passes import authorise_pass
 from fieldapp.web import create_app
 from tests.web.support import client_of
 
@@ -49,9 +49,9 @@ def demo_app(tmp_path):
     with site.store:
         site.clock = clock = FastClock(player.play_until(site, day.VISIT_S), day.END_S, 0)
         for record, advice in board_of(site).slabs:
-            if advice.action == "stress" and not record.history.orders:
+            if advice.action == "stress" and not record.history.passes:
                 force_kips = advice.instruction.force_kips
-                release_pass(site, "Demo inspector", record.id, force_kips, site.jacks()[0].id)
+                authorise_pass(site, "Demo inspector", record.id, force_kips, site.jacks()[0].id)
                 break
         yield create_app(site, demo_clock=clock)
 

@@ -4,9 +4,12 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
-from fieldapp.site import pours
-from fieldapp.site.entries import BreakResult, Decision
-from fieldapp.site.jobfile import read_job_file
+from fieldapp.site.job_file import read_job_file
+from fieldapp.site.record.bodies import BreakResult, Decision
+from fieldapp.site.sensors.channels import assign_channel
+from fieldapp.site.setup.slabs import save_slab
+from fieldapp.site.stressing.breaks import log_break
+from fieldapp.site.stressing.decisions import withdraw
 from fieldapp.web import create_app
 from tests.web.crew_support import release
 from tests.web.support import SERIES3, add_jack, at, series3_readings, words_of
@@ -27,7 +30,7 @@ def test_no_receipt_goes_on_saying_that_a_withdrawn_pass_is_released(site, slab_
     entry = release(site, slab_id)
     url = f"/slabs/{slab_id}?logged={entry.id}"
     assert "Pass 1 is with the crew" in words_of(client.get(url))
-    pours.withdraw(site, "Inspector", slab_id, entry.id, Decision(reason="Rain"))
+    withdraw(site, "Inspector", slab_id, entry.id, Decision(reason="Rain"))
     assert "Saved. Pass 1 released" not in words_of(client.get(url))
 
 
@@ -42,11 +45,11 @@ def test_the_inspector_sees_the_force_that_the_crew_sees(site, slab_id, client):
 
 
 def test_a_training_slab_is_marked_wherever_it_says_go(site, client):
-    training = pours.save_slab(site, "Inspector", read_job_file(SERIES3 / "job.toml").job)
+    training = save_slab(site, "Inspector", read_job_file(SERIES3 / "job.toml").job)
     site.store.readings.add([replace(each, channel="simulated/a") for each in series3_readings(site.now_s())])
-    pours.assign_channel(site, "Inspector", training, "simulated/a")
+    assign_channel(site, "Inspector", training, "simulated/a")
     result = BreakResult(kind="splitting", cylinders_psi=(53,))
-    pours.log_break(site, "Inspector", training, result, happened_s=at("21:30"))
+    log_break(site, "Inspector", training, result, happened_s=at("21:30"))
     assert "Window open · Series III example (simulated)" in words_of(client.get("/alarms"))
     release(site, training)
     assert "Released Series III example Simulated" in words_of(client.get("/crew/"))

@@ -18,9 +18,9 @@ from dataclasses import dataclass
 import pytest
 from playwright.sync_api import expect
 
-from fieldapp.site.readings import take_in
+from fieldapp.site.sensors.readings import store_live_readings
 from fieldapp.web import create_app
-from fieldapp.web.views.example import EXAMPLE
+from fieldapp.web.planning.what_if import EXAMPLE
 from tests.web.story_support import Screen
 from tests.web.support import at, series3_readings
 
@@ -97,7 +97,7 @@ def wait_until(site, clock):
     def wait(until_s):
         while coming and coming[0].arrived_s <= until_s:
             clock.now_s = coming[0].arrived_s
-            take_in(site, [coming.pop(0)])
+            store_live_readings(site, [coming.pop(0)])
         clock.now_s = until_s
 
     wait(clock.now_s)

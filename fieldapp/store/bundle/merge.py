@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from sqlite_utils import Database
 
-from fieldapp.store import intake
+from fieldapp.store import readings_write
 from fieldapp.store.bundle.layout import BundleError
 from fieldapp.store.chain import LogRow
 from fieldapp.store.store import Store
 
 _LOG = ", ".join(LogRow._fields[1:])
-_READING = f"{intake.COLUMNS}, batch"
+_READING = f"{readings_write.COLUMNS}, batch"
 _SUMMARY = "count, last_ms, last_c, last_fault, last_arrived_ms, last_batch"
 _TWO_COPIES = "Its data folder was copied and used twice, or was altered. Import it into a folder of its own."
 
@@ -83,7 +83,7 @@ def _merge_readings(db: Database, tablet: str, held_batch: int, their_batch: int
             )
         if name not in theirs or their_batch <= held_batch:
             continue
-        ids = [intake.channel_id(db, tablet, name), theirs[name]]
+        ids = [readings_write.channel_id(db, tablet, name), theirs[name]]
         for table, order in (("readings", "time_ms"), ("reading_conflicts", "id")):
             added += db.execute(
                 f"INSERT INTO main.{table} (channel, {_READING}) SELECT ?, {_READING} FROM other.{table} "

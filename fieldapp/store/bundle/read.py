@@ -12,7 +12,7 @@ from zipfile import BadZipFile, ZipFile
 from pydantic import ValidationError
 from sqlite_utils import Database
 
-from fieldapp.store import intake
+from fieldapp.store import readings_write
 from fieldapp.store.bundle import layout
 from fieldapp.store.bundle.layout import BundleError, Manifest
 from fieldapp.store.store import Store
@@ -131,11 +131,11 @@ def _fill_readings(db: Database, archive: ZipFile, tablets: dict[str, layout.Tab
             (None, None) not in zip(line.temp_c, line.fault, strict=True),
             f"{line.channel} has a reading with neither a temperature nor a fault",
         )
-        channel = intake.channel_id(db, line.tablet, line.channel)
+        channel = readings_write.channel_id(db, line.tablet, line.channel)
         channels.add(channel)
         db.conn.executemany(
             f"INSERT INTO {'reading_conflicts' if line.conflicts else 'readings'} "
-            f"({intake.COLUMNS}, batch, channel) VALUES (?, ?, ?, ?, ?, ?, ?)",
+            f"({readings_write.COLUMNS}, batch, channel) VALUES (?, ?, ?, ?, ?, ?, ?)",
             zip(*columns, repeat(channel)),
         )
     db.conn.executemany(_SUMMARISE, [[channel] for channel in channels])

@@ -1,0 +1,47 @@
+"""A job file with its readings, as `advise` and `rehearse` take them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fieldapp.cli.options import job_argument
+from fieldapp.engineering.history import IN_THE_SLAB, Probe
+from fieldapp.site.errors import InputError
+from fieldapp.site.job_file import JobFile, read_job_file
+from fieldapp.units import Display
+from firmware_bridge.files import read_logger_file
+
+
+def night_arguments(command: Callable[..., None]) -> Callable[..., None]:
+    for decorate in (
+        click.option("--start", metavar="TIME", help="When logging began, for a file of elapsed times."),
+        click.option("--date-order", help="For dates such as 03/04/26: mdy, dmy or ymd."),
+        click.option("--unit", help="C or F, for headings that state none."),
+        click.option("--tz", metavar="ZONE", help="Zone of times that state none. By default, the job's."),
+        click.argument("readings", type=click.Path(path_type=Path)),
+        job_argument,
+    ):
+        command = decorate(command)
+    return command
+
+
+@dataclass(frozen=True)
+class JobInput:
+    job_file: JobFile
+    probes: list[Probe]
+    last_s: float
+
+
+def read_night(job: Path, readings: Path, **how: Any) -> JobInput:
+    job_file = read_job_file(job)
+    pour = job_file.job.pour
+    probes = job_file.probes(read_logger_file(readings, default_tz=pour.time_zone, **how), str(readings))
+    if not any(probe.role in IN_THE_SLAB and probe.times_s.size for probe in probes):
+        placed = Display(time_zone=pour.time_zone).iso(job_file.placed_s)
+        raise InputError(
+            f"{readings} has no slab reading since {placed}. Check `batched` in {job}, and the file's zone."
+        )
+    return JobInput(job_file, probes, max(float(probe.times_s[-1]) for probe in probes if probe.times_s.size))

@@ -1,0 +1,61 @@
+"""The one function behind the page, the command line, the rehearsal and the audit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fieldapp.engineering.advice.calculation_sheet import working
+from fieldapp.engineering.advice.instruction import Action, Instruction, instruction_for
+from fieldapp.engineering.advice.outlook_warnings import outlook_warnings
+from fieldapp.engineering.advice.warnings import gravest_first, reasons
+from fieldapp.engineering.history import History, Probe
+from fieldapp.engineering.job import Job
+from fieldapp.engineering.method.assessment import Assessment, assess
+from fieldapp.engineering.planning.outlook import Outlook, outlook_of, plan_time_s
+from fieldapp.engineering.planning.passes import Pass, Risk
+from fieldapp.engineering.planning.progress import Progress, progress_of
+from fieldapp.engineering.text import Reason, Step, Text
+
+
+@dataclass(frozen=True, eq=False)
+class Advice:
+    """`state` is what is known, and all permission comes from it. `night` is only expected."""
+
+    state: Assessment
+    progress: Progress
+    night: Outlook | None
+    instruction: Instruction
+    reasons: tuple[Reason, ...]
+
+    @property
+    def action(self) -> Action:
+        return self.instruction.action
+
+    @property
+    def sentence(self) -> Text:
+        return self.instruction.sentence
+
+    @property
+    def outlook(self) -> Risk:
+        return "unknown" if self.night is None or self.state.cure.is_stale else self.night.plan.outlook
+
+    @property
+    def passes(self) -> tuple[Pass, ...]:
+        return self.night.plan.passes if self.night else ()
+
+    @property
+    def working(self) -> list[Step]:
+        return working(self.state)
+
+
+def advise(job: Job, probes: Sequence[Probe], history: History, at_s: float) -> Advice:
+    """Pure: it looks at nothing later than `at_s`, and at no clock, file or database."""
+    state, plan_s = assess(job, probes, history, at_s), plan_time_s(history, at_s)
+    return advice_from(state, outlook_of(state if plan_s == at_s else assess(job, probes, history, plan_s)))
+
+
+def advice_from(state: Assessment, night: Outlook | None) -> Advice:
+    """For a caller that keeps the night from one mark to the next."""
+    progress = progress_of(state)
+    instruction = instruction_for(state, progress, night)
+    found = gravest_first([*reasons(state), *outlook_warnings(state, night, instruction)])
+    return Advice(state, progress, night, instruction, tuple(found))

@@ -1,0 +1,142 @@
+"""The one thing to do now. A forecast may choose the moment; only readings set the force."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from fieldapp.engineering.method.assessment import Assessment
+from fieldapp.engineering.method.maturity import LONGEST_LEAD_S
+from fieldapp.engineering.planning.breaks_due import WantedBreak, wanted_break
+from fieldapp.engineering.planning.outlook import Outlook, Relief
+from fieldapp.engineering.planning.passes import EXPECTED_GOAL, Pass
+from fieldapp.engineering.planning.progress import MOST_EARLY_PASSES, Anchor, Progress, anchors_below
+from fieldapp.engineering.text import Text
+
+Action = Literal["wait", "make_break", "stress", "cover", "check_probes", "call_engineer", "done"]
+
+
+@dataclass(frozen=True)
+class Instruction:
+    """`due_s` is the deadline of what to do now, or else the time of what comes next."""
+
+    action: Action
+    sentence: Text
+    due_s: float | None = None
+    force_kips: float = 0.0  # of the pass to make now; never more than is allowed
+    anchors: tuple[Anchor, ...] = ()  # what that pass pulls, in order
+
+
+def instruction_for(state: Assessment, progress: Progress, night: Outlook | None) -> Instruction:
+    if progress.is_done and not state.hold and len(state.free_strands) == len(state.strands):
+        return Instruction("done", Text("Stressing is finished."))
+    if state.is_blocked:
+        return Instruction("call_engineer", Text(_why_blocked(state)))
+    if stress := _stress(state, progress, night):
+        return stress
+    if state.at_s < (batched_s := state.job.pour.batched_s):
+        return Instruction("wait", Text("Wait. Batching is at {batched_s}.", batched_s=batched_s), batched_s)
+    if state.cure.is_stale:
+        if state.cure.tracks or state.at_s > batched_s + LONGEST_LEAD_S:
+            return Instruction("check_probes", Text("Check the probes: no readings are coming in."))
+        return Instruction("wait", Text("Put the probes in: there is no reading from the slab yet."))
+    wanted = wanted_break(state)
+    # A break that can free a force comes before blankets, whose alarm stands beside it.
+    if wanted and wanted.is_due and wanted.purpose != "final":
+        return _make_break(state, wanted, night)
+    if night and night.relief and night.plan.outlook == "crack expected":
+        return Instruction("cover", cover_text(night.relief, state.at_s), night.relief.cover_s)
+    if wanted and wanted.is_due:
+        return _make_break(state, wanted, night)
+    return _wait(state, progress, night, wanted)
+
+
+def cover_text(relief: Relief, at_s: float) -> Text:
+    when = "now" if relief.cover_s <= at_s else "by {cover_s}"
+    bare = "it can stand {stands_df} more cooling, until {until_s}"
+    words = f"Cover the slab {when}; {bare if relief.until_s > at_s else 'it can stand no more cooling'}."
+    return Text(words, cover_s=relief.cover_s, stands_df=relief.stands_df, until_s=relief.until_s)
+
+
+def _why_blocked(state: Assessment) -> str:
+    if state.allowed.governs == "hold":
+        return "Do not stress: the engineer must release the hold first."
+    if state.allowed.governs == "range":
+        return "Do not stress: the engineer must accept this slab first."
+    return "No break can confirm across the gap in the readings. Backfill it, or call the engineer."
+
+
+def _stress(state: Assessment, progress: Progress, night: Outlook | None) -> Instruction | None:
+    allowed = state.allowed
+    coming = night.plan.passes[0] if night and night.plan.passes else None
+    if progress.left:
+        begun = len(progress.left) < len(state.free_strands) * len(state.job.slab.ends)
+        what = "Finish the pass: jack the rest" if begun else "The pass is released: jack each strand"
+        words = Text(what + " to {force_kips}.", force_kips=progress.force_kips)
+        return Instruction("stress", words, state.at_s, progress.force_kips, progress.left)
+    anchors = anchors_below(state, allowed.force_kips)
+    # The final stage needs no forecast: a break may release it long after the probes are gone.
+    is_final = allowed.stage == "final" and (
+        night is None or allowed.governs in ("strand", "seated", "design")
+    )
+    if not anchors or not (is_final or (coming and not coming.is_begun and coming.earliest_s <= state.at_s)):
+        return None
+    latest_s = coming.latest_s if coming else None
+    words_now = "Final stressing: jack to {force_kips}" if is_final else "Stress now to {force_kips}"
+    deadline = "; start by {latest_s}." if latest_s and latest_s > state.at_s else "."
+    words = Text(words_now + deadline, force_kips=allowed.force_kips, latest_s=latest_s or 0)
+    return Instruction("stress", words, latest_s, allowed.force_kips, anchors)
+
+
+def _make_break(state: Assessment, wanted: WantedBreak, night: Outlook | None) -> Instruction:
+    words = {
+        "confirm": "Make a {kind} break now: no force is allowed until it confirms the curve.",
+        "retest": "Make another {kind} break now: the last one left doubt.",
+        "final": "Make a compressive break: final stressing needs {fci_psi}.",
+    }[wanted.purpose]
+    if wanted.purpose == "confirm" and state.strength.basis == "waived":
+        words = "Make a {kind} break now, to lift the waiver's cap."
+    passes = night.plan.passes if night and wanted.purpose == "confirm" else ()
+    text = Text(words, kind=wanted.kind, fci_psi=state.job.limits.fci_psi)
+    return Instruction("make_break", text, passes[0].latest_s if passes else None)
+
+
+def _wait(
+    state: Assessment, progress: Progress, night: Outlook | None, wanted: WantedBreak | None
+) -> Instruction:
+    coming = next((each for each in night.plan.passes if not each.is_begun), None) if night else None
+    break_s = next((each.at_s for each in night.milestones if each.what == "break"), None) if night else None
+    if wanted and break_s and (coming is None or break_s <= coming.earliest_s):
+        due = "Wait. The {kind} break is due at about {break_s}."
+        if state.strength.basis == "set_aside":
+            due = "This batch is weak. Wait; the next {kind} break is due at about {break_s}."
+        words = Text(due, kind=wanted.kind, break_s=break_s)
+        return Instruction("wait", words, break_s)
+    if coming:
+        return Instruction("wait", _coming_text(coming, state.at_s), max(coming.earliest_s, state.at_s))
+    if night and night.plan.outlook == "crack expected":
+        return Instruction(
+            "call_engineer", Text("No pass can keep this slab from cracking. Call the engineer.")
+        )
+    if state.allowed.stage == "final" and len(state.free_strands) < len(state.strands):
+        return Instruction("call_engineer", Text("The engineer must release the held strands."))
+    if state.allowed.stage == "final":
+        words = Text("The design force needs stronger concrete. Make another compressive break later.")
+    elif progress.passes >= MOST_EARLY_PASSES:
+        words = Text("The early passes are made. Wait for final stressing.")
+    elif night and night.plan.loads.max() > EXPECTED_GOAL:
+        words = Text("The night will be close, and no early pass would ease it. Wait for final stressing.")
+    else:
+        words = Text("No early pass is needed as things stand. Wait for final stressing.")
+    return Instruction("wait", words)
+
+
+def _coming_text(coming: Pass, at_s: float) -> Text:
+    name = "Final stressing" if coming.stage == "final" else f"Pass {coming.number}"
+    if coming.earliest_s <= at_s:
+        return Text("Wait. {name} opens as soon as the readings allow it.", name=name)
+    deadline = ", and must start by {latest_s}." if coming.latest_s else "."
+    return Text(
+        "Wait. {name} opens at about {earliest_s}" + deadline,
+        name=name,
+        earliest_s=coming.earliest_s,
+        latest_s=coming.latest_s or 0,
+    )

@@ -1,0 +1,97 @@
+"""A night replayed reading by reading, with a punctual crew and breaks that meet the curve."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from fieldapp.engineering.advice.advise import advise
+from fieldapp.engineering.arrays import HOUR_S
+from fieldapp.engineering.history import IN_THE_SLAB, Break, History, Probe, Pull
+from fieldapp.engineering.job import Job
+from fieldapp.engineering.method.assessment import Assessment, assess
+from fieldapp.engineering.method.strength_curves import curve_of
+from fieldapp.engineering.planning.breaks_due import wanted_break
+from fieldapp.engineering.planning.passes import MARK_S
+from fieldapp.engineering.planning.progress import anchors_below, progress_of
+from fieldapp.engineering.planning.projection import LEAST_STRENGTH_PSI
+
+# After this, nothing changes quickly, and the advice is asked for only now and then.
+EARLY_AGE_S, LATER_STEP_S = 36 * HOUR_S, HOUR_S
+
+
+@dataclass(frozen=True)
+class MadePass:
+    stage: Literal["early", "final"]
+    start_s: float
+    force_kips: float
+
+
+@dataclass(frozen=True)
+class Rehearsal:
+    passes: tuple[MadePass, ...]
+    breaks: tuple[Break, ...]
+    peak_load: float  # expected tension over strength, as the night turned out
+    peak_s: float | None
+
+
+def rehearse(job: Job, probes: Sequence[Probe], history: History) -> Rehearsal:
+    """Each step sees only the readings up to then. The breaks and pulls in `history` are not replayed."""
+    history, passes, busy_s = replace(history, breaks=(), pulls=()), [], 0.0
+    times_s = _steps_s(job, probes)
+    for at_s in times_s:
+        if at_s < busy_s:
+            continue
+        state = assess(job, probes, history, at_s)
+        if made := _break_if_due(state):
+            history = replace(history, breaks=(*history.breaks, made))
+            state = assess(job, probes, history, at_s)
+        if progress_of(state).is_done:
+            break
+        if not anchors_below(state, state.allowed.force_kips):
+            continue  # no advice could call for a pass
+        told = advise(job, probes, history, at_s).instruction
+        if told.action == "stress":
+            each_s = job.limits.pass_minutes * 60 / (len(state.strands) * len(job.slab.ends))
+            pulls = (
+                Pull(at_s + n * each_s, *anchor, told.force_kips) for n, anchor in enumerate(told.anchors, 1)
+            )
+            history = replace(history, pulls=(*history.pulls, *pulls))
+            busy_s = history.pulls[-1].at_s
+            passes.append(
+                MadePass("final" if state.allowed.stage == "final" else "early", at_s, told.force_kips)
+            )
+    return Rehearsal(tuple(passes), history.breaks, *_peak(job, probes, history, times_s))
+
+
+def _steps_s(job: Job, probes: Sequence[Probe]) -> list[float]:
+    """The first reading after each mark."""
+    times_s = np.unique(np.concatenate([probe.times_s for probe in probes if probe.role in IN_THE_SLAB]))
+    times_s = times_s[times_s >= job.pour.batched_s]
+    steps_s = np.where(times_s < job.pour.batched_s + EARLY_AGE_S, MARK_S, LATER_STEP_S)
+    firsts: list[float] = times_s[np.unique(times_s // steps_s * steps_s, return_index=True)[1]].tolist()
+    return firsts
+
+
+def _break_if_due(state: Assessment) -> Break | None:
+    wanted = wanted_break(state)
+    curve = curve_of(state.job.mix, wanted.kind) if wanted and wanted.is_due else None
+    if wanted is None or curve is None:
+        return None
+    psi = curve.predicted(state.cure.highest_maturity(state.at_s)[0])
+    if wanted.purpose == "final" and psi < state.job.limits.fci_psi:
+        return None  # what a real cylinder would give past the curve's end is unknown
+    return Break(state.at_s, wanted.kind, (psi,))
+
+
+def _peak(
+    job: Job, probes: Sequence[Probe], history: History, times_s: list[float]
+) -> tuple[float, float | None]:
+    if not times_s:
+        return 0.0, None
+    state = assess(job, probes, history, times_s[-1])
+    all_set_s = max((track.set_s or np.inf for track in state.cure.tracks), default=np.inf)
+    seen = state.stresses(np.array(times_s))
+    loads = (seen.times_s >= all_set_s) * seen.expected_psi / np.maximum(seen.tensile_psi, LEAST_STRENGTH_PSI)
+    return (float(loads.max()), times_s[int(loads.argmax())]) if loads.max() > 0 else (0.0, None)

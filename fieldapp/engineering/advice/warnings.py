@@ -1,0 +1,198 @@
+"""What a reader must know beside the allowed force: gaps, doubts, holds and limits of the method."""
+
+from collections.abc import Iterator
+
+from fieldapp.engineering.history import IN_THE_SLAB
+from fieldapp.engineering.method import anchorage
+from fieldapp.engineering.method.allowed_force import LIMIT_NAMES, design_force_kips, untested
+from fieldapp.engineering.method.assessment import Assessment
+from fieldapp.engineering.method.curing import STALE_AFTER_S, gap_treatment
+from fieldapp.engineering.method.maturity import LONGEST_LEAD_S
+from fieldapp.engineering.method.probe_faults import FAULT_WORDS
+from fieldapp.engineering.method.strength import FLAG_BELOW, FLOOR_PSI, SET_ASIDE_BELOW, JudgedBreak
+from fieldapp.engineering.method.strength_curves import curve_of, curve_warnings
+from fieldapp.engineering.text import Reason, Text
+
+LEVELS = ("alarm", "warning", "note")
+SUSPECT_RATIO = 2
+
+
+def reasons(state: Assessment) -> list[Reason]:
+    return [
+        *_limits(state),
+        *_probes(state),
+        *_suspects(state),
+        *_breaks(state),
+        *_holds(state),
+        *_curling(state),
+        *curve_warnings(state.job.mix),
+    ]
+
+
+def gravest_first(found: list[Reason]) -> list[Reason]:
+    return sorted(found, key=lambda reason: LEVELS.index(reason.level))
+
+
+def _limits(state: Assessment) -> Iterator[Reason]:
+    slab, allowed = state.job.slab, state.allowed
+    yield Reason("governs", "note", Text("The force is set by {limit}.", limit=LIMIT_NAMES[allowed.governs]))
+    for what in untested(slab):
+        if state.history.approved("acceptance"):
+            text = Text(
+                "Accepted outside the tested range, so bearing also limits the force: {what}.", what=what
+            )
+            yield Reason("accepted", "note", text)
+        else:
+            text = Text("Outside the tested range, so an engineer must accept the slab: {what}.", what=what)
+            yield Reason("below_range", "alarm", text)
+    _, above = anchorage.outside_range(slab.thickness_in, slab.strand_spacing_in, slab.plate_area_in2)
+    if allowed.stage == "early" and state.tensile_psi > anchorage.TESTED_SPLITTING_PSI:
+        above.append(Text("splitting strength over {top_psi}", top_psi=anchorage.TESTED_SPLITTING_PSI))
+    for what in above:
+        yield Reason(
+            "above_range", "note", Text("Evaluated at the edge of the tested range: {what}.", what=what)
+        )
+    if (slab.design_force_kips or 0) > (most_kips := design_force_kips(state.job)):
+        text = Text(
+            "The design force is more than the strand may take; {most_kips} is used.", most_kips=most_kips
+        )
+        yield Reason("design_capped", "warning", text)
+
+
+def _probes(state: Assessment) -> Iterator[Reason]:
+    cure = state.cure
+    if cure.last_reading_s is None:
+        is_overdue = state.at_s > state.job.pour.batched_s + LONGEST_LEAD_S
+        yield Reason(
+            "stale", "alarm" if is_overdue else "note", Text("There is no reading from the slab yet.")
+        )
+        return
+    if cure.is_stale:
+        text = Text(
+            "No good reading since {last_s}. Strength already earned stands; the outlook is unknown.",
+            last_s=cure.last_reading_s,
+        )
+        yield Reason("stale", "alarm", text)
+    else:
+        for probe in cure.silent:
+            words = "Probe {probe} has given no good reading" + (
+                " since {last_s}." if probe.times_s.size else "."
+            )
+            if probe.role in IN_THE_SLAB:
+                words += " It now follows the slowest healthy probe."
+            last_s = float(probe.times_s[-1]) if probe.times_s.size else 0.0
+            yield Reason("probe_silent", "warning", Text(words, probe=probe.name, last_s=last_s))
+    for gap in cure.gaps:
+        text = Text(
+            "Probe {probe} has a gap from {start_s} to {end_s}; {treatment}.",
+            probe=gap.probe,
+            start_s=gap.start_s,
+            end_s=gap.end_s,
+            treatment=gap_treatment(gap),
+        )
+        yield Reason("gap", "warning" if gap.is_long or gap.is_lead else "note", text)
+
+
+def _suspects(state: Assessment) -> Iterator[Reason]:
+    """One line for each fault of each probe, however often it came."""
+    cure = state.cure
+    last_s = {probe.name: probe.times_s[-1] for probe in cure.raw if probe.times_s.size}
+    for name, fault in dict.fromkeys((each.probe, each.fault) for each in cure.suspects):
+        runs = [each for each in cure.suspects if (each.probe, each.fault) == (name, fault)]
+        count = sum(each.count for each in runs)
+        left_out = " {count} left out, from {start_s}." if count else ""
+        text = Text(
+            "Probe {probe}: {fault}." + left_out,
+            probe=name,
+            fault=FAULT_WORDS[fault],
+            count="1 reading is" if count == 1 else f"{count} readings are",
+            start_s=min(each.start_s for each in runs),
+        )
+        lasts = fault != "spike" and any(each.end_s == last_s[name] for each in runs)
+        yield Reason(f"probe_{fault}", "warning" if lasts else "note", text)
+    for from_s, to_s in sorted({skip for probe in cure.raw for skip in probe.skips_s}):
+        words = "The tablet's clock jumped from {from_s} to {to_s}. That time earns no maturity."
+        yield Reason("clock_jump", "warning", Text(words, from_s=from_s, to_s=to_s))
+
+
+def _breaks(state: Assessment) -> Iterator[Reason]:
+    strength = state.strength
+    if strength.basis == "unconfirmed" and state.allowed.stage != "final":
+        yield Reason("unconfirmed", "note", Text("No break from this pour has confirmed the curve yet."))
+    if strength.basis == "waived":
+        words = "The confirming break is waived, so strength is 0.85 of the curve and the force is capped. "
+        yield Reason("waived", "warning", Text(words + "A waiver does not protect against a bad batch."))
+    for judged in strength.breaks:
+        if judged is strength.governing or (judged.status != "confirms" and not strength.governing):
+            yield _break_reason(judged, judged is strength.governing)
+        if _is_suspect(state, judged):
+            text = Text(
+                "The {kind} break at {at_s} gave {mean_psi}, over twice the curve. "
+                "Check its figure, kind and time before pulling.",
+                kind=judged.tested.kind,
+                at_s=judged.tested.at_s,
+                mean_psi=judged.tested.mean_psi,
+            )
+            yield Reason("break_too_high", "warning", text)
+
+
+def _is_suspect(state: Assessment, judged: JudgedBreak) -> bool:
+    """One slipped digit can hide a bad batch, or release final stressing on hours-old concrete."""
+    mix, tested = state.job.mix, judged.tested
+    curve = curve_of(mix, tested.kind) or curve_of(mix, "splitting")
+    if curve is None or tested.kind not in FLOOR_PSI or not state.cure.tracks:
+        return False
+    most_psi = SUSPECT_RATIO * max(judged.predicted_psi, FLOOR_PSI[tested.kind])
+    return bool(judged.maturity <= curve.maturities[-1]) and tested.mean_psi > most_psi
+
+
+def _break_reason(judged: JudgedBreak, governs: bool) -> Reason:
+    tested, ratio = judged.tested, judged.ratio or 0
+
+    def text(outcome: str) -> Text:
+        return Text(
+            "The {kind} break at {at_s} gave {mean_psi}" + outcome,
+            kind=tested.kind,
+            at_s=tested.at_s,
+            mean_psi=tested.mean_psi,
+            ratio=f"{int(100 * ratio + 1e-6)}%",
+        )
+
+    if judged.status == "after_gap":
+        words = " after a gap of over 3 h, so it cannot confirm. Backfill the gap or exclude that probe."
+        return Reason("break_after_gap", "warning", text(words))
+    if judged.status != "confirms" and not governs:
+        why = "it was made too early" if judged.status == "too_early" else "it has no curve that can confirm"
+        return Reason(f"break_{judged.status}", "note", text(f", but {why}, so it confirms nothing."))
+    if ratio < SET_ASIDE_BELOW:
+        words = ", {ratio} of the curve. The curve is set aside: that strength holds until the next break."
+        return Reason("curve_set_aside", "alarm", text(words))
+    if ratio < FLAG_BELOW:
+        return Reason("low_break", "warning", text(", {ratio} of the curve. All strengths are cut to match."))
+    return Reason("confirmed", "note", text(", {ratio} of the curve, and confirms it."))
+
+
+def _holds(state: Assessment) -> Iterator[Reason]:
+    if state.hold:
+        yield Reason(
+            "slab_held", "alarm", Text("The slab is held for the engineer: {why}.", why=state.hold.reason)
+        )
+    for strand in state.strands:
+        if strand.hold:
+            words = "Strand {number} is held for the engineer: {why}."
+            yield Reason(
+                "strand_held", "warning", Text(words, number=str(strand.number), why=strand.hold.reason)
+            )
+
+
+def _curling(state: Assessment) -> Iterator[Reason]:
+    def latest(role: str) -> list[float]:
+        probes = [p for p in state.cure.reading(*IN_THE_SLAB) if p.role == role]
+        return [float(p.temps_f[-1]) for p in probes if state.at_s - p.times_s[-1] <= STALE_AFTER_S]
+
+    spread_f = max((abs(top - bottom) for top in latest("top") for bottom in latest("bottom")), default=0.0)
+    if spread_f > state.job.limits.curling_f_per_in * state.job.slab.thickness_in:
+        words = (
+            "Top and bottom differ by {spread_df}. Curling is not modelled, so real tension may be higher."
+        )
+        yield Reason("curling", "warning", Text(words, spread_df=spread_f))

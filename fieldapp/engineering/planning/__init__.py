@@ -1,0 +1,1 @@
+"""What is expected tonight, and when to stress. A plan never allows a force."""

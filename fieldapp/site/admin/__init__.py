@@ -1,0 +1,1 @@
+"""Keeping the tablet running: accounts, tokens, backups and health checks."""

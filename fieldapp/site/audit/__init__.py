@@ -1,0 +1,1 @@
+"""The record afterward: review and sign-off, looking back, verifying, and merging tablets."""

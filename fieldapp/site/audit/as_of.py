@@ -1,0 +1,75 @@
+"""A slab at a past moment: what was known then, and what everything now held says of that moment."""
+
+from dataclasses import dataclass
+
+from fieldapp.engineering.advice.advise import Advice, advise
+from fieldapp.engineering.arrays import Floats
+from fieldapp.site.record.bodies import Assignment
+from fieldapp.site.record.evidence import Evidence, evidence_for
+from fieldapp.site.record.series_cache import SeriesCache
+from fieldapp.site.record.slab_record import SlabRecord
+from fieldapp.site.site import Site
+from fieldapp.store import Entry
+
+
+@dataclass(frozen=True, eq=False)
+class AsOf:
+    at_s: float
+    then: Advice | None  # None before the slab was entered
+    later: Advice
+    pulls: list[Entry]  # made at this very moment; both sides stand just before them
+    late_entries: list[Entry]  # entered afterwards, but bearing on this moment
+    late_readings: int
+
+
+class _Arrived(SeriesCache):
+    """Only the readings that had arrived by the moment asked for."""
+
+    def series(self, assignment: Assignment, at_s: float, through_batch: int) -> tuple[Floats, Floats]:
+        last_s = at_s if assignment.until_s is None else min(at_s, assignment.until_s - 0.001)
+        held = self._store.readings.series(
+            assignment.channel, tablet=assignment.tablet, start_s=assignment.from_s, end_s=last_s
+        )
+        had_come = held.arrived_s <= at_s
+        return held.times_s[had_come], held.temps_c[had_come]
+
+
+def as_of(site: Site, slab_id: str, at_s: float) -> AsOf:
+    at_s, whole = round(at_s, 3), site.slab(slab_id)
+    # A pull that misses holds its strand, which would hide the force that it was allowed.
+    just_made = frozenset(e.id for e in whole.entries if e.kind == "pull" and e.happened_s == at_s)
+    record = SlabRecord(slab_id, _with_passes_as_at(whole.entries, at_s), just_made)
+    evidence = site.evidence(record, at_s)
+    later = advise(record.job, evidence.probes(), record.history, at_s)
+    known = SlabRecord(slab_id, tuple(e for e in whole.entries if e.entered_s <= at_s), just_made)
+    then, known_count = None, 0
+    if known.of_kind("slab"):
+        jumps = [e for e in site.store.log.entries(kinds=["clock"]) if e.entered_s <= at_s]
+        arrived = evidence_for(_Arrived(site.store), known, at_s, {}, jumps)
+        then, known_count = advise(known.job, arrived.probes(), known.history, at_s), _count(arrived)
+    return AsOf(
+        at_s,
+        then,
+        later,
+        [e for e in whole.pulls if e.id in just_made],
+        [e for e in record.entries if e.id not in just_made and _is_late(e, known, at_s)],
+        max(_count(evidence) - known_count, 0),
+    )
+
+
+def _with_passes_as_at(entries: tuple[Entry, ...], at_s: float) -> tuple[Entry, ...]:
+    """A pass that was replaced or withdrawn afterwards was still open at that moment."""
+    passes = {e.id for e in entries if e.kind == "pass"}
+    return tuple(e for e in entries if e.happened_s <= at_s or passes.isdisjoint((e.id, e.corrects)))
+
+
+def _count(evidence: Evidence) -> int:
+    return sum(times_s.size for _, times_s, _ in evidence.series)
+
+
+def _is_late(entry: Entry, known: SlabRecord, at_s: float) -> bool:
+    if entry.entered_s <= at_s:
+        return False
+    if entry.kind == "assignment":
+        return bool(entry.body["from_s"] <= at_s and not entry.corrects)
+    return entry.happened_s <= at_s or any(each.id == entry.corrects for each in known.entries)

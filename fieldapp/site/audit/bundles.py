@@ -1,0 +1,116 @@
+"""Exporting a site as a bundle, and merging bundles into a site."""
+
+import os
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+from fieldapp.site.audit.conflicts import conflicts
+from fieldapp.site.errors import InputError
+from fieldapp.site.setup.materials import site_mixes, site_reels
+from fieldapp.site.setup.settings import site_limits
+from fieldapp.site.site import Site, new_id
+from fieldapp.store import Store
+from fieldapp.store.bundle.layout import BundleError
+from fieldapp.store.bundle.merge import Added, merge
+from fieldapp.store.bundle.read import unpack
+from fieldapp.store.bundle.write import write_bundle
+from fieldapp.units import counted
+
+_NO_MIXING = "Simulated and real data cannot be merged. Import it into a folder of its own."
+
+
+@dataclass(frozen=True)
+class Checked:
+    """Bundles that are whole and agree with each other, merged in a scratch store."""
+
+    names: str
+    store: Store
+    simulated: bool
+
+
+def write_to(site: Site, file: IO[bytes]) -> None:
+    write_bundle(site.store, file, simulated=site.is_demo)
+
+
+def export(site: Site, out: Path) -> None:
+    """Whole or not at all: a file that is already there stays until the new one is on the disk."""
+    if str(out.resolve()).removesuffix("-wal").removesuffix("-shm") == str(site.store.path.resolve()):
+        raise InputError(f"{out} is the site's own database. Give the bundle another name.")
+    partial = out.with_name(f".{new_id()}.partial")
+    try:
+        with partial.open("x+b") as file:
+            write_to(site, file)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(out)
+    except OSError as error:
+        why = f"{out} cannot be written: {error.strerror}. Choose a folder that exists and has free space."
+        raise InputError(why) from error
+    finally:
+        if partial.exists():
+            partial.unlink()
+
+
+@contextmanager
+def checked(files: Iterable[tuple[str, IO[bytes]]]) -> Iterator[Checked]:
+    """Takes one or more files, each with its name, and touches no site."""
+    with tempfile.TemporaryDirectory("-fieldapp-import") as folder, Store(Path(folder, "all")) as merged:
+        marks: list[tuple[str, bool]] = []
+        for name, file in files:
+            with _refusing(name), tempfile.TemporaryDirectory(dir=folder) as one:
+                site = Site(one if marks else merged.path.parent)
+                with site.store:
+                    marks.append((name, unpack(file, site.store).simulated))
+                    _check_readable(site)
+                    if marks[-1][1] != marks[0][1]:
+                        raise BundleError(_NO_MIXING)
+                    if len(marks) > 1:
+                        merge(merged, site.store)
+        yield Checked(", ".join(name for name, _ in marks), merged, marks[0][1])
+
+
+def import_into(site: Site, bundles: Checked) -> Added:
+    store = site.store
+
+    def mark_or_refuse() -> None:
+        if bundles.simulated == site.is_demo:
+            return
+        if site.is_demo or store.log.last_position() or store.readings.last_batches():
+            raise BundleError(_NO_MIXING)
+        read_s = (channel.last_arrived_s for channel in bundles.store.readings.channels())
+        store.set_meta("demo", repr(max(read_s, default=0.0)))  # how far the day has been played
+
+    with _refusing(bundles.names):
+        return merge(store, bundles.store, mark_or_refuse)
+
+
+def added_words(added: Added) -> str:
+    if not any(added):
+        return "Nothing new: all of it was already here."
+    entries, readings = counted(added.entries, "entry", "entries"), counted(added.readings, "reading")
+    return f"Added {entries}, {readings} and {counted(added.photos, 'photo')}."
+
+
+@contextmanager
+def _refusing(name: str) -> Iterator[None]:
+    try:
+        yield
+    except BundleError as error:
+        raise InputError(f"{name}: {error} Nothing was imported.") from error
+
+
+def _check_readable(site: Site) -> None:
+    """An entry can never be taken out again, so one that would break the pages must not get in."""
+    try:
+        site.display().clock(0)
+        for read in (Site.jacks, site_limits, site_mixes, site_reels, conflicts):
+            read(site)
+        for record in site.slabs():
+            _ = record.job, record.history, record.assignments
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        why = f"It has an entry that this release cannot read ({error!r}). Upgrade fieldapp to import it."
+        raise BundleError(why) from error

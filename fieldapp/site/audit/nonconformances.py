@@ -1,0 +1,161 @@
+"""Everything on a slab that departed from the rules or the plan, for the engineer to rule on."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from fieldapp.engineering.method.allowed_force import design_force_kips
+from fieldapp.engineering.method.assessment import Assessment
+from fieldapp.engineering.method.curing import gap_treatment
+from fieldapp.engineering.method.maturity import SHORT_GAP_S
+from fieldapp.engineering.method.strength import FLAG_BELOW
+from fieldapp.engineering.planning.progress import LEAST_GAIN_KIPS
+from fieldapp.engineering.text import Text
+from fieldapp.site.record.bodies import FLAG_WORDS
+from fieldapp.site.record.slab_record import SlabRecord
+from fieldapp.store import Entry
+
+Category = Literal[
+    "pull", "elongation", "jack", "finding", "decision", "break", "gap", "crack", "strand", "record"
+]
+_OF_FLAG: dict[str, Category] = {
+    "short": "elongation",
+    "long": "elongation",
+    "jack_expired": "jack",
+    "outside_calibration": "jack",
+}
+_DECISIONS = {
+    "waiver": "The confirming break was waived: {reason}",
+    "acceptance": "Accepted outside the tested range: {reason}",
+    "exclusion": "Probe {probe} was excluded: {reason}",
+}
+
+
+@dataclass(frozen=True)
+class Nonconformance:
+    """Its `key` is the same in every copy of the record, and is what a ruling names."""
+
+    key: str
+    category: Category
+    text: Text
+    at_s: float | None = None
+    strand: int | None = None
+    entry: Entry | None = None
+
+
+def nonconformances(record: SlabRecord, state: Assessment) -> list[Nonconformance]:
+    """In order of time. What is still undone comes last."""
+    found = [*nonconformances_in_log(record), *_breaks(record, state), *_gaps(state), *_strands(state)]
+    return sorted(found, key=lambda each: (each.at_s is None, each.at_s or 0, each.strand or 0, each.key))
+
+
+def nonconformances_in_log(record: SlabRecord) -> list[Nonconformance]:
+    """Those that take no readings to find."""
+    return [*_pulls(record), *_logged(record)]
+
+
+def _pulls(record: SlabRecord) -> Iterator[Nonconformance]:
+    corrected = {entry.corrects for entry in record.entries}
+    for entry in (each for each in record.entries if each.kind == "pull"):
+        body, expected = entry.body, entry.body["expected"]
+        for flag in (each for each in body["flags"] if each != "repeat"):
+            detail = Text(
+                "{force_kips}, with {allowed_kips} allowed",
+                force_kips=body["force_kips"],
+                allowed_kips=body["advice"]["allowed_kips"],
+            )
+            if flag in ("short", "long"):
+                drawn_in = expected["measured_before_in"] + body["elongation_in"]
+                detail = Text(
+                    "drew {drawn_in}, against {expected_in}",
+                    drawn_in=drawn_in,
+                    expected_in=expected["sum_in"],
+                )
+            # Otherwise correcting a pull would take it off the engineer's list unseen.
+            since = " This entry was later corrected or withdrawn." if entry.id in corrected else ""
+            words = "Strand {strand}, end {end}. {what}: {detail}." + since
+            text = Text(
+                words,
+                strand=str(body["strand"]),
+                end=body["end"],
+                what=FLAG_WORDS.get(flag, flag),
+                detail=detail,
+            )
+            yield Nonconformance(
+                f"{entry.id}:{flag}",
+                _OF_FLAG.get(flag, "pull"),
+                text,
+                entry.happened_s,
+                body["strand"],
+                entry,
+            )
+    for entry in record.pulls:
+        if entry.body["verdict"] == "not_measured":
+            text = Text("Strand {strand}: the elongation was not measured.", strand=str(entry.body["strand"]))
+            yield Nonconformance(
+                f"{entry.id}:not_measured", "elongation", text, entry.happened_s, entry.body["strand"], entry
+            )
+
+
+def _logged(record: SlabRecord) -> Iterator[Nonconformance]:
+    for entry in record.of_kind(*_DECISIONS):
+        text = Text(_DECISIONS[entry.kind], reason=entry.body["reason"], probe=entry.body.get("probe", ""))
+        yield Nonconformance(entry.id, "decision", text, entry.happened_s, None, entry)
+    for entry in record.of_kind("finding"):
+        if entry.body["what"] != "lift_off":
+            what, strand = entry.body["what"].replace("_", " "), entry.body["strand"]
+            text = Text(
+                "Strand {strand}: {what}. {note}", strand=str(strand), what=what, note=entry.body["note"]
+            )
+            yield Nonconformance(entry.id, "finding", text, entry.happened_s, strand, entry)
+    for entry in record.of_kind("crack"):
+        place_ft, width_in, note = (entry.body[key] for key in ("place_ft", "width_in", "note"))
+        words = "A crack {place_ft} from end A" + (", {width_in} wide" if width_in else "") + ". {note}"
+        text = Text(words, place_ft=place_ft, width_in=width_in or 0, note=note)
+        yield Nonconformance(entry.id, "crack", text, entry.happened_s, None, entry)
+
+
+def _breaks(record: SlabRecord, state: Assessment) -> Iterator[Nonconformance]:
+    judged = {each.tested: each for each in state.strength.breaks}
+    for entry, tested in zip(record.of_kind("break"), record.history.breaks, strict=True):
+        one = judged.get(tested)
+        if one and one.ratio is not None and one.ratio < FLAG_BELOW:
+            words = "The {kind} break gave {mean_psi}, {share} of the curve."
+            text = Text(words, kind=tested.kind, mean_psi=tested.mean_psi, share=f"{int(100 * one.ratio)}%")
+            yield Nonconformance(entry.id, "break", text, entry.happened_s, None, entry)
+
+
+def _gaps(state: Assessment) -> Iterator[Nonconformance]:
+    """Those that could bear on a pull: a logger that is taken off a finished slab leaves no gap."""
+    cure = state.cure
+    last_s = max((pull.at_s for pull in state.history.pulls), default=state.at_s)
+    for gap in cure.gaps:
+        if gap.start_s < last_s:
+            words = "Probe {probe} has a gap from {start_s} to {end_s}; {treatment}."
+            text = Text(
+                words, probe=gap.probe, start_s=gap.start_s, end_s=gap.end_s, treatment=gap_treatment(gap)
+            )
+            yield Nonconformance(f"gap:{gap.probe}:{gap.start_s:.0f}", "gap", text, gap.start_s)
+    for probe in cure.reading("slab", "top", "bottom", "cylinder"):
+        if (stopped_s := float(probe.times_s[-1])) < last_s - SHORT_GAP_S:
+            text = Text(
+                "Probe {probe} gave no good reading after {stopped_s}.", probe=probe.name, stopped_s=stopped_s
+            )
+            yield Nonconformance(f"gap:{probe.name}:{stopped_s:.0f}", "gap", text, stopped_s)
+
+
+def _strands(state: Assessment) -> Iterator[Nonconformance]:
+    """One for each force at which strands stand short, so that an unfinished slab is not a list of 18."""
+    design_kips = design_force_kips(state.job)
+    short = [strand for strand in state.strands if strand.reached_kips <= design_kips - LEAST_GAIN_KIPS]
+    for stressed in (False, True):
+        if numbers := [strand.number for strand in short if bool(strand.reached_kips) == stressed]:
+            which = f"Strand{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+            words = (
+                "{which}: short of the design force, {design_kips}."
+                if stressed
+                else "{which}: never stressed."
+            )
+            key = f"{'short' if stressed else 'unstressed'}:{','.join(map(str, numbers))}"
+            text = Text(words, which=which, design_kips=design_kips)
+            yield Nonconformance(key, "strand", text, None, numbers[0] if len(numbers) == 1 else None)

@@ -1,0 +1,188 @@
+"""The engineer's rulings on a slab's exceptions, and the sign-off that lets its tails be cut."""
+
+import hashlib
+from collections.abc import Collection, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Literal
+
+from fieldapp.engineering.job import field_range
+from fieldapp.engineering.method.assessment import Assessment, assess
+from fieldapp.site.audit.conflicts import Conflict, conflicts
+from fieldapp.site.audit.nonconformances import Nonconformance, nonconformances
+from fieldapp.site.errors import InputError
+from fieldapp.site.record.bodies import Decision, text_field
+from fieldapp.site.record.evidence import Evidence
+from fieldapp.site.record.slab_record import SlabRecord
+from fieldapp.site.site import Site
+from fieldapp.site.stressing.passes import open_pass_or_withdraw
+from fieldapp.store import Entry
+from fieldapp.units import Display, counted
+
+PASS_IS_OUT = "the crew still has a released pass"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ruling:
+    outcome: Literal["accepted", "rejected"] = field(metadata=field_range("Outcome"))
+    reason: str = field(metadata=text_field("Reason"))
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    record: SlabRecord
+    state: Assessment
+    exceptions: list[tuple[Nonconformance, Entry | None]]  # each with the ruling that stands
+    conflicts: Sequence[Conflict] = ()  # between tablets: these are settled, not ruled on
+
+    @property
+    def open(self) -> list[Nonconformance]:
+        """Not ruled on, or rejected and not yet put right."""
+        return [
+            each for each, ruling in self.exceptions if not ruling or ruling.body["outcome"] != "accepted"
+        ]
+
+    @property
+    def is_held(self) -> bool:
+        return bool(self.state.hold) or any(strand.hold for strand in self.state.strands)
+
+    @property
+    def held_for_a_miss(self) -> list[int]:
+        """Strands held for their elongation alone: a release would end any other hold with it."""
+        history = self.state.history
+        return [s.number for s in self.state.strands if s.hold and not history.open_hold(s.number, ())]
+
+    @property
+    def obstacles(self) -> list[str]:
+        """What stops a sign-off. Once its tails are cut, a strand can never be pulled again."""
+        return [
+            *([f"{counted(len(self.open), 'exception')} not accepted"] if self.open else []),
+            *(
+                [f"{counted(len(self.conflicts), 'conflict')} between tablets not settled"]
+                if self.conflicts
+                else []
+            ),
+            *(["a hold is not released"] if self.is_held else []),
+        ]
+
+
+def rulings_of(record: SlabRecord) -> dict[str, Entry]:
+    return {entry.body["exception"]: entry for entry in record.of_kind("ruling")}
+
+
+def review_of(site: Site, slab_id: str) -> Review:
+    record = site.slab(slab_id)
+    # An office's clock may be behind the tablet's, and must not hide the last entries.
+    at_s = max(site.now_s(), *(entry.entered_s for entry in record.entries))
+    return review_from(record, site.evidence(record, at_s), at_s, conflicts(site, slab_id))
+
+
+def review_from(record: SlabRecord, evidence: Evidence, at_s: float, unsettled: list[Conflict]) -> Review:
+    state = assess(record.job, evidence.probes(), record.history, at_s)
+    rulings = rulings_of(record)
+    exceptions = [(each, rulings.get(each.key)) for each in nonconformances(record, state)]
+    return Review(record, state, exceptions, unsettled)
+
+
+def rule(
+    site: Site, author: str, slab_id: str, key: str, ruling: Ruling, *, entry_id: str | None = None
+) -> Entry:
+    """A second ruling on one exception corrects the first."""
+    with site.store.transaction():
+        if entry_id and (stored := site.store.log.get(entry_id)):
+            return stored
+        review = review_of(site, slab_id)
+        for nonconformance, earlier in review.exceptions:
+            if nonconformance.key == key:
+                said = Display(time_zone=review.record.job.pour.time_zone).say(nonconformance.text)
+                body = asdict(ruling) | {"exception": key, "about": said}
+                return site.log(
+                    "ruling",
+                    slab_id,
+                    author,
+                    body,
+                    corrects=earlier.id if earlier else None,
+                    entry_id=entry_id,
+                )
+    raise InputError("That exception no longer stands. Reload the page.")
+
+
+def rule_on(
+    site: Site,
+    author: str,
+    slab_id: str,
+    keys: Sequence[str],
+    ruling: Ruling,
+    release: Collection[int],
+    form_id: str,
+) -> None:
+    """One ruling on several exceptions, and releases for the misses that it accepts. All or nothing."""
+
+    def id_for(part: object) -> str:  # the same form sent twice adds nothing
+        return hashlib.sha256(repr((form_id, slab_id, ruling, part)).encode()).hexdigest()[:32]
+
+    site.slab(slab_id)
+    if not keys:
+        raise InputError("Tick the exceptions that this ruling is for.")
+    with site.store.transaction():
+        for key in keys:
+            rule(site, author, slab_id, key, ruling, entry_id=id_for(key))
+        review = review_of(site, slab_id)
+        for strand in (each for each in review.held_for_a_miss if each in release):
+            if any(each.strand == strand and each.category == "elongation" for each in review.open):
+                raise InputError(f"To release strand {strand}, accept every exception on its elongation.")
+            body = asdict(Decision(reason=ruling.reason, strand=strand))
+            site.log("release", slab_id, author, body, entry_id=id_for(strand))
+
+
+def sign_off(
+    site: Site, author: str, slab_id: str, seen: int, note: str = "", *, entry_id: str | None = None
+) -> Entry:
+    """`seen` is how many of the slab's entries the engineer's page held: nobody signs for one unseen."""
+    with site.store.transaction():
+        if entry_id and (stored := site.store.log.get(entry_id)):
+            return stored
+        review = review_of(site, slab_id)
+        if seen != len(review.record.entries):
+            raise InputError("The slab has new entries since this page was loaded. Read them, then sign.")
+        if obstacles := review.obstacles + [PASS_IS_OUT] * bool(open_pass_or_withdraw(site, slab_id)):
+            raise InputError(f"The slab cannot be signed off yet: {' and '.join(obstacles)}.")
+        accepted = [nonconformance.key for nonconformance, _ in review.exceptions]
+        body = {"heads": site.store.log.heads(), "accepted": accepted, "note": note}
+        return site.log("sign_off", slab_id, author, body, entry_id=entry_id)
+
+
+@dataclass(frozen=True)
+class SignOff:
+    entry: Entry
+    reopened_by: tuple[Entry, ...]
+
+    @property
+    def stands(self) -> bool:
+        return not self.reopened_by
+
+
+def sign_off_of(record: SlabRecord) -> SignOff | None:
+    """The last one. Any entry that its engineer had not seen reopens it, from whichever tablet."""
+    entry = next(iter(record.of_kind("sign_off")[::-1]), None)
+    if entry is None:
+        return None
+    heads, by_id = entry.body["heads"], {each.id: each for each in record.entries}
+    later = (
+        each for each in record.entries if each.seq > heads.get(each.tablet, 0) and each.kind != "sign_off"
+    )
+    return SignOff(entry, tuple(each for each in later if not _is_routine(each, by_id, entry)))
+
+
+def tails_may_be_cut(record: SlabRecord) -> bool:
+    signed = sign_off_of(record)
+    return signed is not None and signed.stands
+
+
+def _is_routine(entry: Entry, by_id: dict[str, Entry], signed: Entry) -> bool:
+    """Silencing an alarm, a desk setting, or moving a logger on after the last pull changes no slab."""
+    if entry.kind == "assignment" and (old := by_id.get(entry.corrects or "")):
+        last_pull_s = max(
+            (each.happened_s for each in by_id.values() if each.kind == "pull"), default=signed.happened_s
+        )
+        return entry.body | {"until_s": None} == old.body and bool((entry.body["until_s"] or 0) > last_pull_s)
+    return entry.kind in ("acknowledgement", "loss_settings")

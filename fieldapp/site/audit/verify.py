@@ -1,0 +1,120 @@
+"""Checking a record: the chains, the readings behind each stored advice, and its allowed force."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from fieldapp.engineering.history import History, Probe
+from fieldapp.engineering.job import Job
+from fieldapp.engineering.method.assessment import Assessment, assess
+from fieldapp.site.errors import InputError
+from fieldapp.site.record.evidence import evidence_for
+from fieldapp.site.record.series_cache import SeriesCache
+from fieldapp.site.record.slab_record import SlabRecord, within
+from fieldapp.site.site import Site
+from fieldapp.store import Entry, StoreError
+
+# Each released version of the method stays here, so that its pulls recompute for ever.
+METHODS: dict[int, Callable[[Job, Sequence[Probe], History, float], Assessment]] = {1: assess}
+# Another machine's floating point may differ in the last places.
+SAME_WITHIN_KIPS = 1e-4
+SHORTEST_HEAD = 16
+
+
+@dataclass(frozen=True)
+class Verification:
+    problems: tuple[str, ...]
+    entries: int
+    pulls: int
+    heads: dict[str, str]  # each tablet's last hash
+
+    @property
+    def is_whole(self) -> bool:
+        return not self.problems
+
+
+def verify(
+    site: Site, slab_ids: Iterable[str] | None = None, printed_heads: Iterable[str] = ()
+) -> Verification:
+    """Reads the file afresh, whatever the app holds in memory. By default it covers every slab."""
+    log, wanted = site.store.log, [_head(text) for text in printed_heads]
+    problems, pulls = log.check_chain(), 0
+    problems += (
+        f"No entry has the head hash {head}: the log was cut short or rebuilt, or is another site's."
+        for head in wanted
+        if not log.has_hash(head)
+    )
+    try:
+        clock_entries = log.entries(kinds=["clock"])
+        if slab_ids is None:
+            slab_ids = dict.fromkeys(entry.subject for entry in log.entries(kinds=["slab", "pull"]))
+        for slab_id in slab_ids:
+            entries = log.entries(subject=slab_id)
+            pulls += sum(entry.kind == "pull" for entry in entries)
+            problems += _slab_problems(site, slab_id, entries, clock_entries)
+    except StoreError as error:
+        problems.append(str(error))
+    counts = log.heads()
+    return Verification(
+        tuple(problems), sum(counts.values()), pulls, {each: log.head_hash(each) for each in counts}
+    )
+
+
+def _head(text: str) -> str:
+    head = re.sub(r"[\s-]", "", text).lower()
+    if not re.fullmatch(f"[0-9a-f]{{{SHORTEST_HEAD},64}}", head):
+        raise InputError.at(
+            "head", f"give at least the first {SHORTEST_HEAD} characters of the hash on the report"
+        )
+    return head
+
+
+def _slab_problems(
+    site: Site, slab_id: str, entries: list[Entry], clock_entries: list[Entry]
+) -> Iterator[str]:
+    cache = SeriesCache(site.store)
+    for entry in entries:
+        name = f"Entry {entry.seq} of tablet {entry.tablet} ({entry.kind}, id {entry.id})"
+        try:
+            if entry.kind == "pull" and (
+                problem := _pull_problem(cache, slab_id, entries, clock_entries, entry)
+            ):
+                yield f"{name}: {problem}"
+            if (photo := entry.body.get("photo_sha256")) and not _photo_is_whole(site, photo):
+                yield f"{name}: its photo is missing or was altered."
+        # An altered body can hold anything, and must not stop the rest from being checked.
+        except (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError) as error:
+            yield f"{name}: it cannot be recomputed, because it or an entry before it is damaged ({error!r})."
+
+
+def _pull_problem(
+    cache: SeriesCache, slab_id: str, entries: list[Entry], clock_entries: list[Entry], pull: Entry
+) -> str | None:
+    stored, strand = pull.body["advice"], pull.body["strand"]
+    method = METHODS.get(stored["method"])
+    if method is None:
+        return f"it was advised by version {stored['method']} of the method. Verify it with a newer fieldapp."
+    left_out = frozenset(filter(None, (pull.corrects, pull.body["repeats"])))
+    record = SlabRecord(slab_id, within(entries, stored["heads"]), left_out)
+    evidence = evidence_for(
+        cache, record, pull.happened_s, stored["batches"], within(clock_entries, stored["heads"])
+    )
+    if evidence.sha256() != stored["readings_sha256"]:
+        channels = ", ".join(dict.fromkeys(part[0].channel for part in evidence.series))
+        return f"the readings behind strand {strand} of {record.name} were altered. They are on: {channels}."
+    state = method(record.job, evidence.probes(), record.history, pull.happened_s)
+    force_kips = state.allowances[strand - 1].force_kips
+    if not math.isclose(force_kips, stored["allowed_kips"], abs_tol=SAME_WITHIN_KIPS):
+        return (
+            f"strand {strand} of {record.name} is recorded as allowed {stored['allowed_kips']:.3f} kips, "
+            f"but that recomputes to {force_kips:.3f}."
+        )
+    return None
+
+
+def _photo_is_whole(site: Site, sha256: str) -> bool:
+    try:
+        return site.store.attachments.get(sha256) is not None
+    except StoreError:
+        return False

@@ -1,0 +1,1 @@
+"""The kinds of log entry, and a slab as its entries leave it."""

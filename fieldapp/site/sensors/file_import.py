@@ -1,0 +1,107 @@
+"""A logger's file: first understood and shown, and only then stored."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from fieldapp.site.errors import InputError
+from fieldapp.site.record.bodies import SITE_SUBJECT
+from fieldapp.site.sensors.channels import FROM_FILE
+from fieldapp.site.sensors.readings import AHEAD_BY_S, store_checked
+from fieldapp.site.site import Site
+from fieldapp.store import Entry
+from fieldapp.units import counted
+from firmware_bridge.faults import EARLIEST_CLOCK_S
+from firmware_bridge.files import LoggerFile, read_logger_file
+from firmware_bridge.reading import Reading
+
+LONGEST_LOGGER_NAME = 60
+
+
+@dataclass(frozen=True)
+class Answers:
+    """What a person has settled that the file leaves open."""
+
+    tz: str | None = None
+    unit: str | None = None
+    date_order: str | None = None
+    start: str | None = None
+
+    @property
+    def given(self) -> dict[str, str]:
+        return {key: value for key, value in asdict(self).items() if value}
+
+
+@dataclass(frozen=True)
+class Preview:
+    name: str
+    sha256: str
+    answers: Answers
+    file: LoggerFile
+    earlier: list[Entry]  # loads of the very same bytes
+    warnings: list[str]
+
+    @property
+    def usual_logger(self) -> str | None:
+        return self.earlier[-1].body["logger"] if self.earlier else self.file.serial
+
+
+@dataclass(frozen=True)
+class Loaded:
+    channels: list[str]
+    added: int
+
+
+def preview(site: Site, path: Path, answers: Answers, name: str | None = None) -> Preview:
+    """Stores nothing. Raises AmbiguousError where an answer is missing, and otherwise BridgeError."""
+    name = name or path.name
+    file = read_logger_file(path, name=name, **asdict(answers))
+    with path.open("rb") as raw:
+        sha256 = hashlib.file_digest(raw, "sha256").hexdigest()
+    earlier = [each for each in site.store.log.entries(kinds=["file"]) if each.body["sha256"] == sha256]
+    warnings = [
+        f"This file was already loaded at {site.display().clock(each.entered_s)}, as logger "
+        f"{each.body['logger']}. Under that name it adds nothing."
+        for each in earlier[-1:]
+    ]
+    latest_s = site.now_s() + AHEAD_BY_S
+    if wrong := sum(
+        int(((c.times_s > latest_s) | (c.times_s < EARLIEST_CLOCK_S)).sum()) for c in file.channels
+    ):
+        warnings.append(
+            f"Dated in the future, or before 2001: {counted(wrong, 'reading')}. Those will be kept but never "
+            "used. Check the time zone, the date order and the logger's clock."
+        )
+    return Preview(name, sha256, answers, file, earlier, warnings)
+
+
+def load(site: Site, author: str, seen: Preview, logger: str | None = None) -> Loaded:
+    """All of it or none. The logger's name keeps two loggers' equal headings apart."""
+    logger = (logger or "").strip() or seen.usual_logger
+    if not logger:
+        raise InputError.at("logger", "the file gives no serial number; name the logger that wrote it")
+    if len(logger) > LONGEST_LOGGER_NAME or not logger.isprintable():
+        raise InputError.at("logger", f"give a plain name of at most {LONGEST_LOGGER_NAME} characters")
+    names = [f"{FROM_FILE}{logger}/{channel.name}" for channel in seen.file.channels]
+    with site.store.transaction():
+        added = store_checked(site, _readings(seen.file, names, site.now_s()))
+        before = [each.body["answers"] for each in seen.earlier if each.body["logger"] == logger]
+        if added and before and seen.answers.given not in before:
+            raise InputError.at(
+                "logger",
+                "this file was loaded under that name with other answers, and the two would be mixed; "
+                "give another logger name, and assign its channels in place of the old ones",
+            )
+        if added:
+            body = {"file": seen.name, "sha256": seen.sha256, "logger": logger, "answers": seen.answers.given}
+            site.log("file", SITE_SUBJECT, author, body | {"channels": names, "count": added})
+    return Loaded(names, added)
+
+
+def _readings(file: LoggerFile, names: list[str], now_s: float) -> Iterator[Reading]:
+    for name, channel in zip(names, file.channels, strict=True):
+        for time_s, temp_c in zip(channel.times_s, channel.temps_c, strict=True):
+            yield Reading(name, float(temp_c), now_s, float(time_s))
+        for flagged_s, flagged_c, fault in channel.flagged:
+            yield Reading(name, flagged_c, now_s, flagged_s, fault)

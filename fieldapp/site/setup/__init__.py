@@ -1,0 +1,1 @@
+"""What is entered before a pour: settings, mixes, reels, jacks and the slab itself."""

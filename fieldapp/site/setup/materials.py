@@ -1,0 +1,80 @@
+"""What a site keeps by name, such as mixes and reels: one subject each, and its latest entry stands."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+from fieldapp.engineering.jack import Jack
+from fieldapp.engineering.job import STRAND_AREAS_IN2, Mix, field_range
+from fieldapp.site.errors import InputError, NotFoundError
+from fieldapp.site.record.bodies import lists_to_tuples, text_field
+from fieldapp.site.site import Site, new_id
+from fieldapp.store import Entry
+
+LONGEST_NAME = 80
+
+
+def latest(site: Site, kind: str) -> dict[str, Entry]:
+    return {entry.subject: entry for entry in site.store.log.entries(kinds=[kind])}
+
+
+def id_named(site: Site, kind: str, name: str | None) -> str | None:
+    """What last bore that name, even if it has been renamed since."""
+    entries = reversed(site.store.log.entries(kinds=[kind]))
+    return next((entry.subject for entry in entries if entry.body["name"] == name), None)
+
+
+def save_named(
+    site: Site, author: str, kind: str, body: Mapping[str, Any], subject: str | None, entry_id: str | None
+) -> str:
+    with site.store.transaction():
+        if entry_id and (stored := site.store.log.get(entry_id)):
+            return stored.subject
+        known, name = latest(site, kind), body["name"]
+        if subject and subject not in known:
+            raise NotFoundError(f"There is no such {kind} on this site. Choose one from the list.")
+        if not 0 < len(name) <= LONGEST_NAME:
+            raise InputError.at("name", f"give a name of 1 to {LONGEST_NAME} characters")
+        if any(entry.body["name"] == name and key != subject for key, entry in known.items()):
+            raise InputError.at("name", f"this site already has a {kind} {name!r}; choose another name")
+        return site.log(kind, subject or new_id(), author, body, entry_id=entry_id).subject
+
+
+def site_mixes(site: Site) -> dict[str, Mix]:
+    return {key: Mix(**lists_to_tuples(entry.body)) for key, entry in latest(site, "mix").items()}
+
+
+def save_mix(
+    site: Site, author: str, mix: Mix, mix_id: str | None = None, *, entry_id: str | None = None
+) -> str:
+    return save_named(site, author, "mix", asdict(mix), mix_id, entry_id)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reel:
+    name: str = field(metadata=text_field("Name", LONGEST_NAME))
+    strand: Literal["0.5", "0.6"] = field(metadata=field_range("Strand size"))
+    heat: str = field(metadata=text_field("Heat number", 80))
+    area_in2: float = field(metadata=field_range("Certified area", 0.14, 0.24))
+    modulus_ksi: float = field(metadata=field_range("Certified modulus", 26000, 31000))
+
+    def __post_init__(self) -> None:
+        if abs(self.area_in2 / STRAND_AREAS_IN2[self.strand] - 1) > 0.1:
+            raise ValueError(f"the certified area does not fit a {self.strand} in strand; check both")
+
+
+def site_reels(site: Site) -> dict[str, Reel]:
+    return {key: Reel(**entry.body) for key, entry in latest(site, "reel").items()}
+
+
+def save_reel(
+    site: Site, author: str, reel: Reel, reel_id: str | None = None, *, entry_id: str | None = None
+) -> str:
+    return save_named(site, author, "reel", asdict(reel), reel_id, entry_id)
+
+
+def save_jack(
+    site: Site, author: str, jack: Jack, jack_id: str | None = None, *, entry_id: str | None = None
+) -> str:
+    """With a `jack_id`, a new calibration of that jack."""
+    return site.log("jack", jack_id or new_id(), author, asdict(jack), entry_id=entry_id).subject

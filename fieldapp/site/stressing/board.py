@@ -1,0 +1,156 @@
+"""The whole site at one moment: each live slab's advice, most urgent first, and the crews' queue."""
+
+import math
+import threading
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from weakref import WeakKeyDictionary
+
+from fieldapp.engineering.advice.advise import Advice
+from fieldapp.engineering.arrays import HOUR_S
+from fieldapp.engineering.planning.crew_queue import Queue, crew_queue
+from fieldapp.engineering.planning.passes import MARK_S
+from fieldapp.site.record.bodies import APP_AUTHOR
+from fieldapp.site.record.slab_record import SlabRecord
+from fieldapp.site.site import Site
+from fieldapp.site.stressing.finished_slabs import FinishedSlabs
+from fieldapp.site.stressing.passes import OpenPass, open_pass_or_withdraw
+from fieldapp.store import StoreError
+
+QUIET_AFTER_S = 7 * 24 * HOUR_S
+SHARED_FOR_S = 2.0
+# With no new reading or entry, a slab's advice changes only as its probes fall silent.
+ADVICE_KEPT_FOR_S = 20.0
+
+
+@dataclass(frozen=True, eq=False)
+class Board:
+    """Its advice holds only the last of each slab's readings, so that sixty slabs fit in memory."""
+
+    at_s: float
+    slabs: list[tuple[SlabRecord, Advice]]
+    queue: Queue  # its turns name slabs by id
+    finished: list[str]  # ids, the last changed first
+    quiet: list[tuple[SlabRecord, float]]  # unfinished, with when each was last heard of
+    released: Mapping[str, OpenPass] = field(default_factory=dict)  # only from `current_board`
+
+
+class _BoardCache:
+    """One site's last board, and what lets the next be made with the least work."""
+
+    def __init__(self, site: Site) -> None:
+        self.lock = threading.Lock()
+        self.finished_slabs = FinishedSlabs(site)
+        self.board: Board | None = None
+        self.basis = (0, 0)
+        self.queued: tuple[object, Queue | None] = (None, None)
+
+
+_caches: WeakKeyDictionary[Site, _BoardCache] = WeakKeyDictionary()
+
+
+def current_board(site: Site) -> Board:
+    """One board for all who poll. It logs any withdrawal that is due, so call it outside a transaction."""
+    cache = _cache_of(site)
+    # Every slab is planned afresh at each mark. Only the one who asked first waits for that.
+    if cache.lock.locked() and (board := _last(site, cache, 3 * SHARED_FOR_S)):
+        return board
+    with cache.lock:
+        board = _last(site, cache, SHARED_FOR_S)
+        if board is None or cache.basis != _basis(site):
+            board, released = _renewed(site, cache), {}
+            for record, advice in (slab for slab in board.slabs if slab[0].history.passes):
+                with suppress(StoreError):  # on a full disk the pass is withdrawn all the same
+                    if found := open_pass_or_withdraw(site, record.id, advice):
+                        released[record.id] = found
+            if site.store.log.last_position() != cache.basis[0]:
+                board = _renewed(site, cache)
+            cache.board = board = replace(board, released=released)
+        return board
+
+
+def is_starting(site: Site) -> bool:
+    """Another thread is making the first board, which reads every live slab's readings."""
+    cache = _cache_of(site)
+    return cache.board is None and cache.lock.locked()
+
+
+def board_of(site: Site, at_s: float | None = None) -> Board:
+    """Worked out afresh. Finished slabs, and those quiet for a week, get no forecast."""
+    return _board(site, _BoardCache(site), site.now_s() if at_s is None else at_s, {})
+
+
+def _cache_of(site: Site) -> _BoardCache:
+    return _caches.get(site) or _caches.setdefault(site, _BoardCache(site))
+
+
+def _basis(site: Site) -> tuple[int, int]:
+    return site.store.log.last_position(), site.store.readings.last_batch()
+
+
+def _last(site: Site, cache: _BoardCache, within_s: float) -> Board | None:
+    board = cache.board
+    is_recent = board and 0 <= site.now_s() - board.at_s < within_s
+    return board if is_recent and cache.basis[0] == site.store.log.last_position() else None
+
+
+def _renewed(site: Site, cache: _BoardCache) -> Board:
+    basis, at_s, kept = _basis(site), site.now_s(), {}
+    heard = site.store.readings.heard_after(cache.basis[1]) if cache.board else set()
+    for record, advice in cache.board.slabs if cache.board else ():
+        made_s = advice.state.at_s
+        is_recent = 0 <= at_s - made_s < ADVICE_KEPT_FOR_S and made_s // MARK_S == at_s // MARK_S
+        if is_recent and not any(each.channel in heard for _, each in record.assignments):
+            kept[record] = advice
+    board = _board(site, cache, at_s, kept)
+    cache.basis = basis
+    return board
+
+
+def _board(site: Site, cache: _BoardCache, at_s: float, kept: Mapping[SlabRecord, Advice]) -> Board:
+    slabs, quiet = [], []
+    finished, unfinished = cache.finished_slabs.sort(site, at_s)
+    for record in map(site.slab, unfinished):
+        if at_s - (heard_s := _last_heard_s(site, record, at_s)) > QUIET_AFTER_S:
+            quiet.append((record, heard_s))
+        elif record in kept:
+            slabs.append((record, kept[record]))
+        else:
+            advice = site.advice(record.id, at_s)
+            slabs.append((record, replace(advice, state=advice.state.without_past_readings())))
+    slabs.sort(key=lambda slab: _urgency(slab[1]))
+    asked = (
+        {record.id: advice.passes for record, advice in slabs},
+        site.settings.crews,
+        at_s // MARK_S * MARK_S,
+    )
+    queue = cache.queued[1] if cache.queued[0] == asked else None
+    cache.queued = asked, (queue := queue or crew_queue(*asked))
+    return Board(at_s, slabs, queue, finished, quiet[::-1])
+
+
+def _last_heard_s(site: Site, record: SlabRecord, at_s: float) -> float:
+    """An air probe goes on to serve other slabs, so it does not count."""
+    if at_s - record.job.pour.batched_s <= QUIET_AFTER_S:
+        return at_s
+    read_s = (
+        min(site.store.readings.last_good_s(each.channel, each.tablet) or 0, each.until_s or math.inf)
+        for _, each in record.assignments
+        if each.role != "air"
+    )
+    entered_s = (
+        e.entered_s
+        for e in record.entries
+        if e.kind not in ("acknowledgement", "loss_settings") and e.author != APP_AUTHOR
+    )
+    return max([record.job.pour.batched_s, *read_s, *entered_s])
+
+
+def _urgency(advice: Advice) -> tuple[bool, float]:
+    """By when someone is needed. What has no deadline is needed now, unless it can simply wait."""
+    action, due_s, at_s = advice.action, advice.instruction.due_s, advice.state.at_s
+    if action == "wait":
+        return True, due_s or at_s + 1e9
+    can_wait = action in ("stress", "make_break") and due_s is None
+    return False, at_s + 1e9 if can_wait else due_s or at_s

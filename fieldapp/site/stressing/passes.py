@@ -1,0 +1,148 @@
+"""Releasing a pass to the crew. The release fixes one force, and ends by itself if the advice drops."""
+
+import logging
+import time
+from dataclasses import dataclass
+
+from fieldapp.engineering.advice.advise import Advice
+from fieldapp.engineering.arrays import HOUR_S
+from fieldapp.engineering.planning.progress import LEAST_GAIN_KIPS, Anchor, anchors_below
+from fieldapp.site.errors import InputError
+from fieldapp.site.record.bodies import APP_AUTHOR, Decision
+from fieldapp.site.record.slab_record import SlabRecord
+from fieldapp.site.site import Site
+from fieldapp.site.stressing.decisions import withdraw
+from fieldapp.store import Entry, StoreError
+from fieldapp.units import FORCE_SLACK_KIPS
+
+# Nobody should find a forgotten release a shift later.
+PASS_LASTS_S = 6 * HOUR_S
+# How long a phone that has lost the tablet may go on showing its "go".
+USABLE_OFFLINE_S = 10 * 60.0
+# Each try at a locked database holds up a page.
+RETRY_WITHDRAWAL_S = 30.0
+
+# Withdrawals that could not be logged yet, by release: the reason, and when to try again.
+_unlogged: dict[str, tuple[str, float]] = {}
+
+
+@dataclass(frozen=True)
+class OpenPass:
+    entry: Entry  # its body has force_kips, stage, number and jack
+    left: tuple[Anchor, ...]  # still to pull, in order; never a strand on hold
+
+    @property
+    def force_kips(self) -> float:
+        return float(self.entry.body["force_kips"])
+
+
+def authorise_pass(
+    site: Site,
+    author: str,
+    slab_id: str,
+    force_kips: float,
+    jack_id: str | None,
+    *,
+    entry_id: str | None = None,
+) -> Entry:
+    """Unlike a pull, this is a permission, so one that breaks a rule is refused."""
+    with site.store.transaction():
+        if entry_id and (stored := site.store.log.get(entry_id)):
+            return stored
+        advice, display = site.advice(slab_id), site.display()
+        state, progress = advice.state, advice.progress
+        if open_pass_or_withdraw(site, slab_id, advice):
+            raise InputError("A pass is already released on this slab. Withdraw it first.")
+        if not state.allowed.force_kips or not force_kips <= state.allowed.force_kips + FORCE_SLACK_KIPS:
+            allowed = display.quantity(state.allowed.force_kips, "kips")
+            raise InputError.at("force_kips", f"only {allowed} is allowed now; lower it, or wait")
+        force_kips = min(force_kips, state.allowed.force_kips)
+        if not anchors_below(state, force_kips):
+            gain = display.quantity(LEAST_GAIN_KIPS, "kips")
+            raise InputError.at("force_kips", f"a pass must add at least {gain}; raise it, or wait")
+        _check_jack(site, advice, force_kips, jack_id)
+        goes_on = progress.left and force_kips < progress.force_kips + LEAST_GAIN_KIPS
+        body = {
+            "force_kips": force_kips,
+            "allowed_kips": state.allowed.force_kips,
+            "stage": state.allowed.stage,
+            "number": progress.passes + (not goes_on),
+            "jack": jack_id,
+        }
+        return site.log("pass", slab_id, author, body, entry_id=entry_id)
+
+
+def open_pass_or_withdraw(site: Site, slab_id: str, advice: Advice | None = None) -> OpenPass | None:
+    """The pass that the crew may work on now. If it no longer holds, this logs its withdrawal."""
+    record = site.slab(slab_id)
+    entry = _unfinished_pass(site, record)
+    if entry is None:
+        return None
+    if advice is None or advice.state.at_s < record.entries[-1].entered_s:  # an entry came in meanwhile
+        advice = site.advice(slab_id)
+    why, retry_s = _unlogged.get(entry.id) or (_why_withdrawn(site, record, entry, advice), None)
+    if why:
+        if retry_s is None or time.monotonic() >= retry_s:
+            _withdraw(site, slab_id, entry, why)
+        return None
+    pulled = _pulled_since(record, entry)
+    left = tuple(each for each in anchors_below(advice.state, entry.body["force_kips"]) if each not in pulled)
+    return OpenPass(entry, left) if left else None
+
+
+def _withdraw(site: Site, slab_id: str, entry: Entry, why: str) -> None:
+    """The release stays withdrawn even if that cannot be written, and the advice then recovers."""
+    try:
+        with site.store.transaction():
+            if _unfinished_pass(site, site.slab(slab_id)) == entry:
+                withdraw(site, APP_AUTHOR, slab_id, entry.id, Decision(reason=why))
+    except StoreError as error:
+        _unlogged[entry.id] = why, time.monotonic() + RETRY_WITHDRAWAL_S
+        logging.getLogger(__name__).error("Cannot log the withdrawal of a pass: %s", error)
+    else:
+        _unlogged.pop(entry.id, None)
+
+
+def _unfinished_pass(site: Site, record: SlabRecord) -> Entry | None:
+    """The last release, if it stands and some anchor has yet to be pulled under it."""
+    entry = next((each for each in reversed(record.entries) if each.kind == "pass"), None)
+    if entry is None or entry not in record.of_kind("pass") or entry.tablet != site.store.tablet_id:
+        return None
+    slab, enough_kips = record.job.slab, entry.body["force_kips"] - LEAST_GAIN_KIPS
+    done = _pulled_since(record, entry) | {
+        (p.strand, p.end) for p in record.history.pulls if p.force_kips > enough_kips
+    }
+    return entry if len(done) < len(slab.offsets_in) * len(slab.ends) else None
+
+
+def _pulled_since(record: SlabRecord, entry: Entry) -> set[Anchor]:
+    return {(pull.strand, pull.end) for pull in record.history.pulls if pull.at_s >= entry.happened_s}
+
+
+def _why_withdrawn(site: Site, record: SlabRecord, entry: Entry, advice: Advice) -> str | None:
+    state = advice.state
+    if state.hold:
+        return "The slab was put on hold"
+    if record.of_kind("slab")[-1].position > entry.position:
+        return "The slab's set-up was changed"
+    jack = next(each for each in site.jacks() if each.id == entry.body["jack"])
+    if jack.entry.position > entry.position or jack.jack.expired(
+        state.at_s, state.job.limits.calibration_days
+    ):
+        return "The jack's calibration changed or ran out"
+    if not state.free_strands or entry.body["force_kips"] > state.allowed.force_kips + 1e-9:
+        return "The allowed force dropped below it"
+    if not -1 <= state.at_s - entry.happened_s <= PASS_LASTS_S:
+        return "It was not finished in time"
+    return None
+
+
+def _check_jack(site: Site, advice: Advice, force_kips: float, jack_id: str | None) -> None:
+    record = next((each for each in site.jacks() if each.id == jack_id), None)
+    if record is None:
+        raise InputError.at("jack", "the crew needs a gauge reading; choose a jack, or add one under Set-up")
+    if record.jack.expired(advice.state.at_s, advice.state.job.limits.calibration_days):
+        raise InputError.at("jack", "its calibration is out of date; choose another, or enter a new one")
+    target = record.jack.target(force_kips)
+    if target is None or not anchors_below(advice.state, target[1] + LEAST_GAIN_KIPS / 2):
+        raise InputError.at("jack", "its calibration does not reach that force; choose another jack")

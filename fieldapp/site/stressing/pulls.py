@@ -1,0 +1,159 @@
+"""Logging a pull. The log takes what happened: one that broke the rules is flagged, never refused."""
+
+from dataclasses import asdict
+from typing import Any
+
+from fieldapp.engineering import METHOD_VERSION
+from fieldapp.engineering.history import Pull
+from fieldapp.engineering.jack import Jack
+from fieldapp.engineering.method.assessment import Assessment, assess
+from fieldapp.engineering.method.elongation import JudgedPull, judge_pull
+from fieldapp.engineering.planning.progress import LEAST_GAIN_KIPS
+from fieldapp.site.errors import InputError
+from fieldapp.site.record.bodies import Flag, PullReport, lists_to_tuples
+from fieldapp.site.record.evidence import Evidence
+from fieldapp.site.record.slab_record import (
+    SlabRecord,
+)
+from fieldapp.site.site import Site
+from fieldapp.store import Entry
+from fieldapp.units import FORCE_SLACK_KIPS
+
+SAME_PULL_WITHIN_S = 6 * 3600.0
+AGREE_WITHIN_IN = 0.25
+
+
+def log_pull(
+    site: Site,
+    author: str,
+    slab_id: str,
+    report: PullReport,
+    *,
+    happened_s: float | None = None,
+    corrects: str | None = None,
+    entry_id: str | None = None,
+) -> Entry:
+    """Stores the pull with the advice in force when it happened, so later data cannot rewrite that."""
+    site.evidence(site.slab(slab_id), site.now_s())  # read most of it before other writers are shut out
+    with site.store.transaction():
+        if entry_id and (stored := site.store.log.get(entry_id)):
+            return stored
+        record = site.slab(slab_id)
+        record.check_strand(report.strand)
+        record.check_after_batching(happened_s)
+        if report.end not in record.job.slab.ends:
+            raise InputError.at("end", "this slab is stressed at one place only; choose end A")
+        if corrects:
+            happened_s = record.time_of_correction(corrects, happened_s)
+            record = record.without(corrects)
+        at_s = site.now_s() if happened_s is None else min(round(happened_s, 3), site.now_s())
+        force_kips, calibration, flags = _applied_force(site, record, report, at_s)
+        first = _already_logged(record, report, force_kips, at_s)
+        if first:
+            record = record.without(first.id)
+            flags.append("repeat" if _agrees(first, report) else "disputed")
+        evidence = site.evidence(record, at_s)
+        state = assess(record.job, evidence.probes(), record.history, at_s)
+        pull = Pull(at_s, report.strand, report.end, force_kips, report.elongation_in, report.seating_in)
+        judged = judge_pull(record.job, state.strands[report.strand - 1].pulls, pull)
+        body = asdict(report) | {
+            "force_kips": force_kips,
+            "calibration": calibration,
+            "repeats": first.id if first else None,
+            "flags": _broken_rules(state, judged) + flags,
+            "verdict": judged.verdict,
+            "expected": asdict(judged.expected),
+            "advice": _advice_in_force(site, state, evidence, report.strand),
+        }
+        when_s = at_s if happened_s is None else happened_s
+        return site.log(
+            "pull", slab_id, author, body, happened_s=when_s, corrects=corrects, entry_id=entry_id
+        )
+
+
+def _already_logged(record: SlabRecord, report: PullReport, force_kips: float, at_s: float) -> Entry | None:
+    """The same pull, from another phone or from the paper card.
+
+    A strand that is really pulled again to the same force hardly moves, so a second full stretch is a repeat.
+    """
+    losses_s = [loss.at_s for loss in record.history.failures if loss.strand == report.strand]
+    for entry in reversed(record.pulls):
+        body, (early_s, late_s) = entry.body, sorted((entry.happened_s, at_s))
+        if (body["strand"], body["end"]) != (
+            report.strand,
+            report.end,
+        ) or late_s - early_s > SAME_PULL_WITHIN_S:
+            continue
+        stretched_again = (
+            report.elongation_in is None or report.elongation_in >= body["expected"]["pull_in"] / 2
+        )
+        lost_between = any(early_s <= lost_s < late_s for lost_s in losses_s)
+        if (
+            abs(force_kips - body["force_kips"]) < LEAST_GAIN_KIPS / 2
+            and stretched_again
+            and not lost_between
+        ):
+            return entry
+    return None
+
+
+def _agrees(first: Entry, report: PullReport) -> bool:
+    earlier_in, later_in = first.body["elongation_in"], report.elongation_in
+    return earlier_in is None or later_in is None or abs(earlier_in - later_in) <= AGREE_WITHIN_IN
+
+
+def _applied_force(
+    site: Site, record: SlabRecord, report: PullReport, at_s: float
+) -> tuple[float, str | None, list[Flag]]:
+    """The force, the id of the calibration that gave it, and what was wrong with that."""
+    if not report.jack:
+        if report.force_kips is None:
+            raise InputError.at("force_kips", "give the force, or choose a jack and give its gauge reading")
+        return report.force_kips, None, []
+    calibrations = site.store.log.entries(subject=report.jack, kinds=["jack"])
+    if not calibrations:
+        raise InputError.at("jack", "this site has no such jack; choose one from the list")
+    if report.gauge_psi is None:
+        raise InputError.at("gauge_psi", "give the gauge reading")
+    entry = ([each for each in calibrations if each.body["calibrated_s"] <= at_s] or calibrations)[-1]
+    jack = Jack(**lists_to_tuples(entry.body))
+    flags: list[Flag] = ["jack_expired"] if jack.expired(at_s, record.job.limits.calibration_days) else []
+    force_kips = jack.force_kips(report.gauge_psi)
+    if force_kips is None:
+        # Never extrapolated: all that is known is that it reached the top point, or not even the first.
+        top_psi, top_kips = max(jack.points_psi_kips)
+        return (top_kips if report.gauge_psi > top_psi else 0.0), entry.id, [*flags, "outside_calibration"]
+    return force_kips, entry.id, flags
+
+
+def _broken_rules(state: Assessment, judged: JudgedPull) -> list[Flag]:
+    allowed = state.allowances[judged.pull.strand - 1]
+    flags: list[Flag] = []
+    if allowed.governs == "hold":
+        flags.append("held")
+    free_kips = min(kips for name, kips in allowed.limits_kips.items() if name != "hold")
+    if free_kips == 0:
+        flags.append("early")
+    elif judged.pull.force_kips > free_kips + FORCE_SLACK_KIPS:
+        flags.append("over_force")
+    if judged.verdict == "short" or judged.verdict == "long":
+        flags.append(judged.verdict)
+    return flags
+
+
+def _advice_in_force(site: Site, state: Assessment, evidence: Evidence, strand: int) -> dict[str, Any]:
+    allowed = state.allowances[strand - 1]
+    return {
+        "method": METHOD_VERSION,
+        "allowed_kips": allowed.force_kips,
+        "stage": allowed.stage,
+        "governs": allowed.governs,
+        "maturity": state.cure.maturity,
+        "tensile_psi": state.tensile_psi,
+        "compressive_psi": state.compressive_psi,
+        "basis": state.strength.basis,
+        "stale": state.cure.is_stale,
+        "heads": site.store.log.heads(),
+        "batches": dict(evidence.batches),
+        "readings_sha256": evidence.sha256(),
+    }

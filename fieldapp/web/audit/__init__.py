@@ -1,0 +1,1 @@
+"""Review, sign-off, verifying, reports and bundles."""

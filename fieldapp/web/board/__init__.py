@@ -1,0 +1,1 @@
+"""The site board, the alarm bar and the demo's clock."""

@@ -1,0 +1,135 @@
+"""The board's countdowns and warnings, its timeline, and what to say when the crews are too few."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from fieldapp.engineering.advice.advise import Advice
+from fieldapp.engineering.arrays import HOUR_S
+from fieldapp.engineering.planning.crew_queue import Turn, crew_queue
+from fieldapp.engineering.planning.passes import MARK_S
+from fieldapp.site.record.slab_record import SlabRecord
+from fieldapp.site.stressing.board import Board
+from fieldapp.site.stressing.passes import OpenPass
+from fieldapp.units import Display, counted
+from fieldapp.web.shared.labels import Look, duration
+
+# The timeline holds every pass with a deadline, and any other that starts tonight.
+SHORTEST_SPAN_S, TONIGHT_S = 6 * HOUR_S, 14 * HOUR_S
+MOST_TICKS = 9
+WARNINGS = {
+    "slab_held": Look("On hold", "alarm", "stop"),
+    "stale": Look("No readings", "alarm", "probe"),
+    "curve_set_aside": Look("Bad batch", "alarm", "cylinder"),
+    "low_break": Look("Weak batch", "warning", "cylinder"),
+    "break_too_high": Look("Suspect break", "warning", "cylinder"),
+    "waived": Look("Break waived", "warning", "cylinder"),
+    "overloaded": Look("Look for cracks", "warning", "crack"),
+}
+
+
+class Countdown(NamedTuple):
+    label: str
+    figure: str
+
+
+def countdown(advice: Advice) -> Countdown | None:
+    action, due_s = advice.action, advice.instruction.due_s
+    if due_s is None:
+        if action == "wait":
+            return None
+        return Countdown("Due", "No deadline" if action == "stress" else "Now")
+    left_s = due_s - advice.state.at_s
+    if action == "wait":
+        return Countdown("Next step in", duration(left_s)) if left_s >= 60 else Countdown("Next step", "Soon")
+    if left_s < 60:
+        return Countdown("Due", "Now")
+    return Countdown("Start within" if action == "stress" else "Due within", duration(left_s))
+
+
+def warnings(advice: Advice) -> list[Look]:
+    """What is wrong with a slab, in a word or two each."""
+    state = advice.state
+    codes = {reason.code for reason in advice.reasons if reason.level != "note"}
+    found = [look for code, look in WARNINGS.items() if code in codes]
+    if held := len(state.strands) - len(state.free_strands):
+        found.append(Look(f"{counted(held, 'strand')} held", "warning", "pause"))
+    if "probe_silent" in codes:
+        found.append(Look(f"{counted(len(state.cure.silent), 'probe')} failed", "warning", "probe"))
+    elif any(code.startswith("probe_") for code in codes):
+        found.append(Look("Suspect probe", "warning", "probe"))
+    return found
+
+
+def pass_progress(released: OpenPass, advice: Advice) -> tuple[int, int]:
+    """How many of its pulls are made, and how many it has. Held strands count in neither."""
+    pulls = len(advice.state.free_strands) * len(advice.state.job.slab.ends)
+    return max(pulls - len(released.left), 0), pulls
+
+
+def remedy(board: Board, crews: int) -> str:
+    """For a queue with late passes. `crews_needed` makes the fewest late, which may not be none."""
+    needed = board.queue.crews_needed
+    if needed <= crews:
+        return "More crews would not help. Cover the slabs, or call the engineer."
+    passes = {record.id: advice.passes for record, advice in board.slabs}
+    left = len(crew_queue(passes, needed, board.at_s // MARK_S * MARK_S).late)
+    return f"{counted(needed, 'crew')} would make " + (f"all but {left}." if left else "them all.")
+
+
+class Bar(NamedTuple):
+    """In percent of the timeline's width."""
+
+    x: float
+    width: float
+
+
+@dataclass(frozen=True)
+class Slot:
+    turn: Turn
+    window: Bar  # from the earliest start to the latest finish
+    work: Bar
+
+
+@dataclass(frozen=True)
+class TimelineRow:
+    record: SlabRecord
+    slots: list[Slot]
+    later: Turn | None  # the first that is off the end
+
+
+@dataclass(frozen=True)
+class Timeline:
+    ticks: list[tuple[float, str]]
+    rows: list[TimelineRow]
+
+
+def timeline(board: Board, display: Display) -> Timeline:
+    start_s, turns = board.at_s, board.queue.turns
+    ends_s = [t.end_s for t in turns if t.planned.latest_s or t.start_s < start_s + TONIGHT_S]
+    end_s = max([start_s + SHORTEST_SPAN_S, *ends_s]) + HOUR_S
+
+    def place(at_s: float) -> float:
+        return round(100 * min(max((at_s - start_s) / (end_s - start_s), 0), 1), 2)
+
+    def bar(from_s: float, to_s: float) -> Bar:
+        return Bar(place(from_s), round(place(to_s) - place(from_s), 2))
+
+    def slot(turn: Turn) -> Slot:
+        planned = turn.planned
+        window = bar(planned.earliest_s, (planned.latest_s or end_s) + planned.takes_s)
+        return Slot(turn, window, bar(turn.start_s, turn.end_s))
+
+    rows = []
+    for record, _ in board.slabs:
+        own = [turn for turn in turns if turn.slab == record.id]
+        later = next((turn for turn in own if turn.start_s >= end_s), None)
+        rows.append(TimelineRow(record, [slot(turn) for turn in own if turn.start_s < end_s], later))
+    step_h = next((h for h in (1, 2, 3, 4, 6) if (end_s - start_s) / HOUR_S / h <= MOST_TICKS), 12)
+    # By quarters of an hour, since some zones' hours start on one.
+    moments = ((at_s, display.moment(at_s)) for at_s in range(int(start_s) // 900 * 900, int(end_s), 900))
+    ticks = [
+        (place(at_s), f"{moment:%H:%M}" if moment.hour else f"{moment:%a}")
+        for at_s, moment in moments
+        if not moment.minute and moment.hour % step_h == 0 and 0 < place(at_s) < 97
+    ]
+    return Timeline(ticks, rows)

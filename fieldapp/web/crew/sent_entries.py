@@ -1,0 +1,109 @@
+"""An entry that a phone sends, perhaps long after it was made and with someone else signed in."""
+
+from typing import Any, Literal
+
+from flask import current_app
+from flask_babel import gettext as _
+from itsdangerous import BadData, URLSafeTimedSerializer
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from fieldapp.engineering.jack import PSI_PER_GAUGE_UNIT
+from fieldapp.engineering.job import End
+from fieldapp.site.errors import InputError
+from fieldapp.site.record.bodies import Finding, FindingKind, PullReport
+from fieldapp.site.site import Site
+from fieldapp.site.stressing.findings import log_finding
+from fieldapp.site.stressing.pulls import log_pull
+from fieldapp.site.validation import build, instant_s
+from fieldapp.store import Entry
+from fieldapp.units import Display, System
+from fieldapp.web.shared.figures import read_number
+
+MAKER_LASTS_S = 7 * 86400
+
+
+class Sent(BaseModel):
+    """Figures are as typed, in the units that the page showed then. Without a jack, `gauge` is a force."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    id: str = Field(pattern="^[0-9a-f]{32}$")
+    maker: str
+    what: Literal["pull"] | FindingKind
+    strand: int
+    end: End
+    units: System
+    happened_s: float
+    card_time: str = ""
+    corrects: str | None = None
+    jack: str = ""
+    gauge: str = ""
+    gauge_unit: Literal["psi", "bar", "MPa", ""] = ""
+    elongation: str = ""
+    seating: str = ""
+    note: str = ""
+
+
+def maker_token(author: str, slab_id: str) -> str:
+    """Each entry carries this proof of who was signed in when it was made."""
+    return _signer(slab_id).dumps(author)
+
+
+def log_sent(site: Site, slab_id: str, payload: object) -> Entry:
+    try:
+        sent = Sent.model_validate(payload)
+        if stored := site.store.log.get(sent.id):
+            if stored.subject == slab_id and stored.kind in ("pull", "finding"):
+                return stored
+            raise InputError.at("id", "another entry has this id; enter it again")
+        author = _signer(slab_id).loads(sent.maker, max_age=MAKER_LASTS_S)
+    except (ValidationError, BadData) as error:
+        raise InputError(_("The tablet cannot use this entry. Enter it again.")) from error
+    display = Display(sent.units)
+    values: dict[str, Any] = {"strand": sent.strand, "end": sent.end, "note": sent.note}
+    reading = _number("gauge_psi", sent.gauge)
+    if sent.jack and sent.gauge_unit and reading is not None:
+        values |= {"jack": sent.jack, "gauge_psi": reading * PSI_PER_GAUGE_UNIT[sent.gauge_unit]}
+    elif sent.what == "pull" and reading is not None:
+        values["force_kips"] = display.to_us(reading, "kips")
+    # The phone's reckoning of the tablet's time runs a little ahead, and far ahead if the demo was paused.
+    happened_s = None if sent.corrects else min(sent.happened_s, site.now_s())
+    if sent.card_time:
+        happened_s = instant_s(sent.card_time, site.settings.time_zone, "at")
+    if sent.what != "pull":
+        finding = build(Finding, values | {"what": sent.what})
+        return log_finding(site, author, slab_id, finding, happened_s=happened_s, entry_id=sent.id)
+    for name, typed in (("elongation_in", sent.elongation), ("seating_in", sent.seating)):
+        if (length := _number(name, typed, fractions=sent.units == "us")) is not None:
+            values[name] = display.to_us(length, "in")
+    report = build(PullReport, values)
+    return log_pull(
+        site, author, slab_id, report, happened_s=happened_s, corrects=sent.corrects, entry_id=sent.id
+    )
+
+
+def refusal(error: InputError) -> str:
+    """In the reader's language, which the site's own messages are not."""
+    reading = _("The gauge reading cannot be right. Check the figure and its unit.")
+    by_field = {
+        "at": _("That time is before batching, has not come yet, or fell in a clock change. Check it."),
+        "strand": _("This slab has no such strand or end. Choose another."),
+        "end": _("This slab has no such strand or end. Choose another."),
+        "jack": _("This site has no such jack. Choose another."),
+        "gauge_psi": reading,
+        "force_kips": reading,
+        "elongation_in": _("The elongation cannot be right. Check the figure and its unit."),
+        "seating_in": _("The seating loss cannot be right. Check the figure and its unit."),
+    }
+    return " ".join(by_field[key] for key in error.fields if key in by_field) or str(error)
+
+
+def _number(name: str, typed: str, *, fractions: bool = False) -> float | None:
+    try:
+        return read_number(typed, fractions=fractions) if typed.strip() else None
+    except ValueError as error:
+        raise InputError.at(name, str(error)) from error
+
+
+def _signer(slab_id: str) -> URLSafeTimedSerializer:
+    return URLSafeTimedSerializer(current_app.config["SECRET_KEY"], salt=f"crew entry {slab_id}")

@@ -1,0 +1,1 @@
+"""A slab's log, and the forms that add to it."""

@@ -1,0 +1,149 @@
+"""Log entries in words."""
+
+from dataclasses import dataclass, replace
+
+from fieldapp.engineering.method.assessment import Assessment
+from fieldapp.site.record.bodies import FLAG_WORDS
+from fieldapp.site.record.slab_record import SlabRecord
+from fieldapp.site.stressing.breaks import SIZES
+from fieldapp.site.stressing.decisions import WITHDRAWABLE_KINDS
+from fieldapp.store import Entry
+from fieldapp.units import Display, counted
+from fieldapp.web.entries.break_form import judgement, load_figure, load_unit
+from fieldapp.web.entries.forms import FINDINGS
+from fieldapp.web.shared.figures import stretch
+from fieldapp.web.shared.labels import ROLES, VERDICTS, Look, duration
+
+TITLES = {
+    "slab": "Slab set up",
+    "exclusion": "Probe excluded",
+    "waiver": "Break waived",
+    "acceptance": "Slab accepted",
+    "hold": "Held",
+    "release": "Hold released",
+    "sign_off": "Signed off",
+    "withdrawal": "Entry withdrawn",
+    "acknowledgement": "Alarm acknowledged",
+}
+
+
+@dataclass(frozen=True)
+class Line:
+    entry: Entry
+    title: str
+    detail: str
+    verdict: Look | None = None
+    flags: tuple[str, ...] = ()
+    stands: bool = True
+
+    @property
+    def can_change(self) -> bool:
+        return self.stands and self.entry.kind in WITHDRAWABLE_KINDS
+
+
+def lines(
+    record: SlabRecord, display: Display, state: Assessment | None = None, part: slice = slice(None)
+) -> list[Line]:
+    """The latest entered first. Corrected entries stay, and say so. `state` adds how breaks are judged."""
+    return [_in_context(record, entry, display, state) for entry in record.entries[::-1][part]]
+
+
+def line_of(
+    record: SlabRecord, entry_id: str | None, display: Display, state: Assessment | None = None
+) -> Line | None:
+    return next((_in_context(record, e, display, state) for e in record.entries if e.id == entry_id), None)
+
+
+def crack_words(entry: Entry, display: Display) -> str:
+    words = f"{display.quantity(entry.body['place_ft'], 'ft')} from end A"
+    if (width_in := entry.body["width_in"]) is not None:  # finer than other lengths are shown
+        words += f", {display.value(width_in, 'in'):.3g} {display.label('in')} wide"
+    return words
+
+
+def _in_context(record: SlabRecord, entry: Entry, display: Display, state: Assessment | None) -> Line:
+    line = _line(entry, display, all(other.corrects != entry.id for other in record.entries))
+    if entry.kind == "break" and state and line.stands:
+        verdict, words = judgement(entry, state, display)
+        line = replace(line, verdict=verdict, detail=f"{line.detail}. {words}".rstrip())
+    old = next((other for other in record.entries if other.id == entry.corrects), None)
+    if old is None or old.kind == "assignment":
+        return line
+    if old.kind == "exclusion":
+        return replace(line, title="The probe counts again", detail=f"{old.body['probe']}: {line.detail}")
+    if entry.kind == "withdrawal":
+        return replace(line, title=f"Withdrawn: {_line(old, display, False).title}")
+    return replace(line, title="Set-up changed" if old.kind == "slab" else f"{line.title} (corrected)")
+
+
+def site_lines(entries: list[Entry], display: Display) -> list[Line]:
+    return [_line(entry, display, True) for entry in reversed(entries)]
+
+
+def _line(entry: Entry, display: Display, stands: bool) -> Line:
+    body = entry.body
+    if entry.kind == "pull":
+        force = display.quantity(body["force_kips"], "kips")
+        detail = "Force unknown" if "outside_calibration" in body["flags"] else force
+        detail += f", with {display.quantity(body['advice']['allowed_kips'], 'kips')} allowed"
+        if body["elongation_in"] is not None:
+            detail += f"; drew {stretch(display, body['elongation_in'])} {display.label('in')}"
+        detail += f". {body['note']}".rstrip()
+        flags = tuple(FLAG_WORDS.get(flag, flag) for flag in body["flags"] if flag != body["verdict"])
+        title = f"Pull: strand {body['strand']}, end {body['end']}"
+        return Line(entry, title, detail, VERDICTS[body["verdict"]], flags, stands)
+    if entry.kind == "break":
+        strengths = ", ".join(display.quantity(psi, "psi") for psi in body["cylinders_psi"])
+        if "loads_lbf" in body:
+            loads = ", ".join(load_figure(display, lbf) for lbf in body["loads_lbf"])
+            sizes = (body["specimen"][name] for name in SIZES[body["kind"]])
+            size = " × ".join(display.number(each, "in") for each in sizes)
+            strengths += f", from {loads} {load_unit(display)} on {size} {display.label('in')}"
+        return Line(entry, f"Break: {body['kind']}", strengths, stands=stands)
+    if entry.kind == "pass":
+        name = "Final stressing" if body["stage"] == "final" else f"Pass {body['number']}"
+        force, allowed = (display.quantity(body[key], "kips") for key in ("force_kips", "allowed_kips"))
+        return Line(entry, f"{name} released", f"{force}, with {allowed} allowed", stands=stands)
+    if entry.kind == "finding":
+        force = "" if body["force_kips"] is None else f"At {display.quantity(body['force_kips'], 'kips')}. "
+        title = f"{FINDINGS[body['what']]}: strand {body['strand']}, end {body['end']}"
+        held = "Holds the strand" if body["what"] == "slipped_wedges" else "Holds the slab"
+        verdict = None if body["what"] == "lift_off" else Look(held, "alarm", "stop")
+        return Line(entry, title, (force + body["note"]).rstrip(), verdict, stands=stands)
+    if entry.kind == "crack":
+        return Line(entry, "Crack", f"{crack_words(entry, display)}. {body['note']}".rstrip(), stands=stands)
+    if entry.kind == "ruling":
+        detail = f"{body['about'].strip()} Reason: {body['reason']}"
+        return Line(entry, f"Exception {body['outcome']}", detail, stands=stands)
+    if entry.kind == "loss_settings":
+        required_psi = body["required_psi"]
+        required = display.quantity(required_psi, "psi") if required_psi else "not given"
+        return Line(entry, "Loss settings", f"Required effective prestress: {required}", stands=stands)
+    if entry.kind == "blankets":
+        return Line(entry, "Blankets on" if body["on"] else "Blankets off", "", stands=stands)
+    if entry.kind == "weather":
+        given = [(name, body[f"{name}_f"]) for name in ("low", "high")]
+        detail = ", ".join(f"{name} {display.quantity(f, 'f')}" for name, f in given if f is not None)
+        return Line(entry, "Weather", detail[:1].upper() + detail[1:], stands=stands)
+    if entry.kind == "handheld":
+        detail = f"{display.quantity(body['temp_f'], 'f')}, in place of {body['probe']}"
+        return Line(entry, "Handheld reading", detail, stands=stands)
+    if entry.kind == "assignment":
+        detail = body["probe"] + ("" if body["probe"] == body["channel"] else f", from {body['channel']}")
+        detail += f": {ROLES[body['role']].lower()} from {display.clock(body['from_s'])}"
+        if body["until_s"] is None:
+            return Line(entry, "Probe assigned", detail, stands=stands)
+        return Line(entry, "Assignment ended", f"{detail} to {display.clock(body['until_s'])}", stands=stands)
+    if entry.kind == "file":
+        detail = f"{body['file']}: {counted(body['count'], 'new reading')} from logger {body['logger']}"
+        return Line(entry, "File loaded", detail, stands=stands)
+    if entry.kind == "clock":
+        jump_s = body["to_s"] - body["from_s"]
+        title = f"The tablet's clock jumped {'forward' if jump_s > 0 else 'back'} {duration(abs(jump_s))}"
+        detail = f"From {display.clock(body['from_s'])} to {display.clock(body['to_s'])}."
+        return Line(entry, title, detail + " Skipped time earns no maturity." * (jump_s > 0), stands=stands)
+    title = TITLES.get(entry.kind, entry.kind.replace("_", " ").capitalize())
+    if body.get("strand"):
+        title += f": strand {body['strand']}"
+    detail = ": ".join(str(body[key]) for key in ("probe", "reason", "note") if body.get(key))
+    return Line(entry, title, detail, stands=stands)

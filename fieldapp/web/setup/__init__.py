@@ -1,0 +1,1 @@
+"""Pours, mixes, jacks, reels and limits."""

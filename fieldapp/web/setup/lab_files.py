@@ -1,0 +1,56 @@
+"""A lab's table on its way into the mix or jack form: read it, or ask what it leaves open."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from flask import abort, make_response, render_template, request
+
+from fieldapp.site.errors import NotFoundError
+from fieldapp.site.sensors.uploads import find_upload
+from fieldapp.web.sensors.file_preview import without_flags
+from fieldapp.web.shared.context import current_site
+from firmware_bridge.errors import AmbiguousError, BridgeError
+
+Read = TypeVar("Read")
+QUESTIONS = {
+    "maturity_unit": "Which unit is the maturity in?",
+    "strength_unit": "Which unit are the strengths in?",
+    "kind": "What kind of test are these breaks?",
+    "series": "Which concrete do you want?",
+    "gauge_unit": "Which unit does the gauge read in?",
+    "force_unit": "Which unit are the forces in?",
+}
+ANSWERS = {
+    "f_h": "°F·h",
+    "c_h": "°C·h",
+    "age_h": "Equivalent age in hours",
+    "age_days": "Equivalent age in days",
+    "tons": "US tons",
+    "tonnes": "Metric tonnes",
+    "all": "All of them, as one mix",
+}
+
+
+def read_upload(reader: Callable[..., Read], asks: Sequence[str]) -> Read | None:
+    """None without an `upload` in the address. A question or a fault ends the request with its own page."""
+    if "upload" not in request.args:
+        return None
+    try:
+        upload = find_upload(current_site(), request.args["upload"])
+    except NotFoundError:
+        if request.method == "POST":  # the form already holds the file's figures
+            return None
+        raise
+    try:
+        return reader(upload.path, name=upload.name, **{key: request.args.get(key) or None for key in asks})
+    except AmbiguousError as error:
+        choices = {each: ANSWERS.get(each, each) for each in error.choices}
+        facts = {"title": QUESTIONS[error.asks], "asks": error.asks, "choices": choices}
+        why, status = str(error), 200
+    except BridgeError as error:
+        facts, why, status = {}, str(error), 422
+    return abort(
+        make_response(
+            render_template("setup/ask.html", upload=upload, why=without_flags(why), **facts), status
+        )
+    )

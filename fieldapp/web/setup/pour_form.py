@@ -1,0 +1,183 @@
+"""The form for a pour: a slab's build with its mix, its ticket and its probes."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Any, NamedTuple, cast
+
+from fieldapp.engineering.history import Role
+from fieldapp.engineering.job import Job, Pour, Slab, Weather, field_range
+from fieldapp.engineering.method.curing import STALE_AFTER_S
+from fieldapp.site.errors import InputError
+from fieldapp.site.record.bodies import text_field
+from fieldapp.site.record.slab_record import SlabRecord
+from fieldapp.site.sensors.channels import FROM_FILE, HANDHELD, Placement
+from fieldapp.site.setup.materials import id_named, site_mixes, site_reels
+from fieldapp.site.setup.slabs import Pick, is_curing, next_name
+from fieldapp.site.site import Site
+from fieldapp.units import Display
+from fieldapp.web.sensors.channels import ChannelRow, channel_rows
+from fieldapp.web.shared.forms import Field, Form
+from fieldapp.web.shared.labels import ROLES
+
+KEPT = "kept"  # the choice of a slab's own copy of its mix or its reel
+STRAND_SIZES = {"0.5": "0.5 in (12.7 mm)", "0.6": "0.6 in (15.2 mm)"}
+STRESSING = {"one_end": "One end", "both_ends": "Both ends", "central": "A central pocket"}
+BUILD = (
+    *("length_ft", "width_ft", "thickness_in", "strand_spacing_in", "strand", "plate_area_in2", "stressing"),
+    *("anchor_bars", "lightweight"),
+)
+RARE = tuple(each.name for each in fields(Slab) if each.name not in (*BUILD, "name", "reel"))
+BLAMES = {
+    "narrower": "width_ft",
+    "offsets": "strand_offsets_in",
+    "plate": "plate_area_in2",
+    "certified": "strand_area_in2",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class PourAsTyped(Slab):
+    name: str = field(metadata=text_field("Name", 200))
+    mix: str = field(metadata=field_range("Mix"))
+    batched_s: float = field(metadata=field_range("Batched at"))
+    ticket_f: float | None = field(default=None, metadata=field_range("Ticket temperature", 35, 110))
+    low_f: float | None = field(default=None, metadata=field_range("Tonight's low", -30, 110))
+
+
+class Offer(NamedTuple):
+    """A channel that a new pour can take, and the slabs still curing that have it."""
+
+    key: str
+    row: ChannelRow
+    curing: list[Placement]
+
+    @property
+    def is_taken(self) -> bool:
+        return any(each.assignment.role != "air" for each in self.curing)
+
+
+class PourForm(Form[PourAsTyped]):
+    """For a new pour, `base` is the slab that it copies, if there is one; otherwise the slab to correct."""
+
+    def __init__(
+        self,
+        site: Site,
+        display: Display,
+        typed: Mapping[str, str] | None,
+        base: SlabRecord | None,
+        *,
+        is_new: bool,
+    ) -> None:
+        self.site, self.base, self.is_new = site, base, is_new
+        self.mixes, self.reels = site_mixes(site), site_reels(site)
+        mixes = {key: mix.name for key, mix in self.mixes.items()}
+        reels = {"": "No reel"} | {key: reel.name for key, reel in self.reels.items()}
+        initial = self._initial_values()
+        if base and initial["mix"] == KEPT:
+            mixes[KEPT] = f"{base.job.mix.name} (as in {base.name})"
+        if base and initial["reel"] == KEPT:
+            reels[KEPT] = f"{base.job.slab.reel} (as in {base.name})"
+        super().__init__(PourAsTyped, display, typed, initial=initial, omit=() if is_new else ("low_f",))
+        self.blames = BLAMES
+        for name, choices in {
+            "mix": mixes,
+            "reel": reels,
+            "strand": STRAND_SIZES,
+            "stressing": STRESSING,
+        }.items():
+            self.fields[name].kind, self.fields[name].choices = "choice", choices
+        for name in ("strand_area_in2", "strand_modulus_ksi"):
+            self.fields[name].hint = "A reel's figure takes its place."
+        self.fields["strand_offsets_in"].hint = "Empty means evenly spaced."
+        self.offers: list[Offer] = []
+
+    def _initial_values(self) -> dict[str, Any]:
+        site, base = self.site, self.base
+        values: dict[str, Any] = {
+            "mix": next(reversed(self.mixes), ""),
+            "reel": next(reversed(self.reels), ""),
+        }
+        if base:
+            job = base.job
+            mix_id, reel_id = id_named(site, "mix", job.mix.name), id_named(site, "reel", job.slab.reel)
+            if not self.is_new:  # a correction must not bring in later figures unasked
+                mix_id = mix_id if self.mixes.get(mix_id or "") == job.mix else None
+                reel = self.reels.get(reel_id or "")
+                own = (job.slab.reel, job.slab.strand_area_in2, job.slab.strand_modulus_ksi)
+                reel_id = reel_id if reel and (reel.name, reel.area_in2, reel.modulus_ksi) == own else None
+            values = asdict(job.slab) | asdict(job.pour)
+            values |= {"mix": mix_id or KEPT, "reel": reel_id or (KEPT if job.slab.reel else "")}
+            if reel_id:  # its figures must not outlive the choice of it
+                del values["strand_area_in2"], values["strand_modulus_ksi"]
+        elif self.reels:
+            values["strand"] = self.reels[values["reel"]].strand
+        if self.is_new:
+            name = next_name([each.name for each in site.outlines()])
+            values |= {"name": name, "batched_s": site.now_s() // 60 * 60, "ticket_f": None}
+        return values
+
+    def offer_probes(self, *, is_posted: bool) -> None:
+        """The live channels, and the last slab's air probe, which starts out chosen."""
+        site = self.site
+        self.add(Field("placed_s", "When the probes went in", "time"))
+        self.fields["placed_s"].hint = "Empty means at batching, or now for a probe moved from another slab."
+        for row in channel_rows(site, None):
+            key = "probe-" + hashlib.sha256(row.name.encode()).hexdigest()[:12]
+            carries_over = any(
+                self.base and each.record.id == self.base.id and each.assignment.role == "air"
+                for each in row.current
+            )
+            is_live = row.info is not None and site.now_s() - row.info.last_arrived_s <= STALE_AFTER_S
+            if row.name.startswith((FROM_FILE, HANDHELD)) or not (
+                is_live or carries_over or key in self.values
+            ):
+                continue
+            self.add(Field(key, row.name, "choice", choices={"": "Not used", **ROLES}))
+            curing = [each for each in row.current if is_curing(site, each.record)]
+            if curing:
+                names = ", ".join(each.record.name for each in curing)
+                self.add(Field(f"{key}-move", f"Take it out of {names}, still curing", "check"))
+            if carries_over and not is_posted:
+                self.values[key] = "air"
+            self.offers.append(Offer(key, row, curing))
+        self.offers.sort(key=lambda offer: offer.row.name)
+
+    def picks(self) -> list[Pick]:
+        return [
+            Pick(offer.key, offer.row.name, cast(Role, role), bool(self.values.get(f"{offer.key}-move")))
+            for offer in self.offers
+            if (role := self._chosen(offer.key))
+        ]
+
+    def job(self) -> Job:
+        sheet = self.parse(**self._from_reel())
+        slab = Slab(**{each.name: getattr(sheet, each.name) for each in fields(Slab)})
+        mix = self.base.job.mix if self._chosen("mix") == KEPT and self.base else self.mixes[sheet.mix]
+        pour = Pour(batched_s=sheet.batched_s, time_zone=self.display.time_zone, ticket_f=sheet.ticket_f)
+        if self.base and not self.is_new:
+            old = self.base.job
+            return replace(old, slab=slab, mix=mix, pour=replace(pour, time_zone=old.pour.time_zone))
+        return Job(slab=slab, mix=mix, pour=pour, weather=Weather(low_f=sheet.low_f))
+
+    def slab(self) -> Slab:
+        """The build alone, whatever else is still to be filled in."""
+        return self.parse(name="Slab", reel=None, mix="", batched_s=0, ticket_f=None, low_f=None)
+
+    def _chosen(self, name: str) -> str:
+        key = self.values.get(name, "")
+        if key not in self.fields[name].choices:
+            raise InputError.at(name, "choose one from the list")
+        return key
+
+    def _from_reel(self) -> dict[str, Any]:
+        key = self._chosen("reel")
+        if key == KEPT and self.base:
+            return {"reel": self.base.job.slab.reel}
+        if not key:
+            return {"reel": None}
+        reel = self.reels[key]
+        if reel.strand != (self.values.get("strand") or reel.strand):
+            why = f"this reel is {STRAND_SIZES[reel.strand]} strand; change it, or the build's strand size"
+            raise InputError.at("reel", why)
+        return {"reel": reel.name, "strand_area_in2": reel.area_in2, "strand_modulus_ksi": reel.modulus_ksi}

@@ -1,0 +1,91 @@
+"""The set-up page, the site's settings, and taking in a lab's file for a mix or a jack."""
+
+from dataclasses import asdict
+from functools import cache
+from zoneinfo import available_timezones
+
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from fieldapp.engineering.history import IN_THE_SLAB
+from fieldapp.engineering.method.strength_curves import curve_warnings
+from fieldapp.site.errors import InputError
+from fieldapp.site.record.bodies import Settings
+from fieldapp.site.sensors.uploads import keep_upload
+from fieldapp.site.setup.materials import site_mixes, site_reels
+from fieldapp.site.setup.settings import save_settings, site_limits
+from fieldapp.web.setup.jack_form import standing_of
+from fieldapp.web.setup.mix_form import CURVES
+from fieldapp.web.shared.access import allow, current_author, may_open
+from fieldapp.web.shared.context import current_display, current_site
+from fieldapp.web.shared.forms import Form
+
+blueprint = Blueprint("setup", __name__, url_prefix="/setup")
+LINKS = (
+    ("people.index", "People", "Names, roles and PINs"),
+    ("people.join", "Join by phone", "The QR code for the crew"),
+    ("checks.index", "Health", "Clock, disk, devices and backups"),
+)
+SYSTEMS = {"us": "US: ft, kips, °F", "si": "SI: m, kN, °C"}
+
+
+@blueprint.get("")
+@allow("inspector")
+def index() -> str:
+    site, display = current_site(), current_display()
+    limits, slabs = site_limits(site), site.outlines()
+    return render_template(
+        "setup/index.html",
+        settings=site.settings,
+        limits=limits,
+        slabs=slabs[::-1],
+        has_probes=any(each.role in IN_THE_SLAB for slab in slabs for _, each in slab.assignments),
+        mixes=[(key, mix, curve_warnings(mix)) for key, mix in site_mixes(site).items()],
+        jacks=[
+            (each, standing_of(each.jack, limits.calibration_days, site.now_s(), display))
+            for each in site.jacks()
+        ],
+        reels=site_reels(site),
+        curves=CURVES,
+        systems=SYSTEMS,
+        links=[link for link in LINKS if may_open(link[0])],
+    )
+
+
+@blueprint.route("/site", methods=["GET", "POST"])
+@allow("inspector")
+def settings() -> ResponseReturnValue:
+    site, typed = current_site(), request.form if request.method == "POST" else None
+    form = Form(Settings, current_display(), typed, initial=asdict(site.settings))
+    zone = form.fields["time_zone"]
+    zone.kind, zone.choices = (
+        "choice",
+        {name: name.replace("_", " ") for name in (*_zones(), site.settings.time_zone)},
+    )
+    form.fields["units"].choices = SYSTEMS
+    form.fields["units"].hint = "Changes what every screen shows, and no stored figure."
+    form.fields["crews"].hint = "How many slabs can be stressed at once."
+    for field in form.fields.values():
+        field.required = True
+    if typed is not None:
+        with form.refusals():
+            save_settings(site, current_author(), form.parse(), entry_id=form.entry_id)
+            return redirect(url_for(".index", saved="settings"), 303)
+    return render_template("setup/settings.html", form=form), form.status
+
+
+@blueprint.post("/upload")
+@allow("inspector")
+def upload() -> ResponseReturnValue:
+    file = request.files.get("file")
+    if file is None or not file.filename:
+        raise InputError("Go back and choose a file first.")
+    kept, key = keep_upload(current_site(), file.filename, file.stream), request.form.get("id") or None
+    if request.form.get("into") == "jack":
+        return redirect(url_for("jacks.edit", jack_id=key, upload=kept.id), 303)
+    return redirect(url_for("mixes.edit", mix_id=key, upload=kept.id), 303)
+
+
+@cache
+def _zones() -> list[str]:
+    return sorted(name for name in available_timezones() if "/" in name or name == "UTC")

@@ -1,0 +1,154 @@
+"""What `static/js/chart.js` draws. Values and times are already in the site's units and zone."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from fieldapp.engineering.advice.advise import Advice
+from fieldapp.engineering.arrays import HOUR_S, Floats
+from fieldapp.engineering.history import Probe
+from fieldapp.engineering.method.assessment import Assessment, Stresses
+from fieldapp.engineering.method.curing import STALE_AFTER_S
+from fieldapp.engineering.planning.passes import Plan
+from fieldapp.units import UNITS, Display
+from fieldapp.web.shared.labels import pass_name
+
+Chart = dict[str, Any]
+POINTS = 240
+MOST_TICKS = 72
+# What a chart shows until the reader asks for all of it.
+NEAR_BACK_S, NEAR_AHEAD_S = 24 * HOUR_S, 14 * HOUR_S
+PROBE_DASHES: tuple[list[int], ...] = ([], [10, 4], [3, 4], [12, 4, 3, 4])
+
+
+def slab_charts(advice: Advice, display: Display) -> dict[str, Chart]:
+    """The readings up to now, and then the forecast."""
+    state, plan = advice.state, advice.night.plan if advice.night else None
+    past_s = _times_s(state)
+    ahead = plan.stresses.times_s > state.at_s if plan else np.zeros(0, dtype=bool)
+    times_s = np.r_[past_s, plan.stresses.times_s[ahead]] if plan else past_s
+    marks: list[dict[str, Any]] = [{"x": each.at_s, "label": "Break"} for each in state.history.breaks]
+    marks += [{"x": each.at_s, "label": "Pull"} for each in state.history.pulls]
+    shared = time_axis(times_s, display) | {
+        "marks": sorted(marks, key=lambda mark: mark["x"]),
+        "now": state.at_s,
+        "near": [max(times_s[0], state.at_s - NEAR_BACK_S), min(times_s[-1], state.at_s + NEAR_AHEAD_S)],
+        "windows": _windows(plan) if plan else [],
+    }
+    temperatures = [
+        series(
+            probe.name,
+            np.r_[temps_at(probe, past_s), np.full(ahead.sum(), np.nan)],
+            "f",
+            display,
+            colour="muted" if probe.role == "air" else f"series-{index % 4 + 1}",
+            dash=PROBE_DASHES[(index + index // 4) % 4],
+        )
+        for index, probe in enumerate(state.cure.probes)
+    ]
+    past = state.stresses(past_s)
+    # Strength already earned stands when readings stop, but tension is then unknown.
+    unknown = (past_s > (state.cure.last_reading_s or 0)) & state.cure.is_stale
+    lines_psi = [past.tensile_psi, *(np.where(unknown, np.nan, psi) for psi in _lines_psi(past)[1:])]
+    if plan:
+        temperatures.append(forecast_series(plan, times_s, display))
+        lines_psi = [np.r_[a, b[ahead]] for a, b in zip(lines_psi, _lines_psi(plan.stresses), strict=True)]
+    return _both(shared, temperatures, lines_psi, display)
+
+
+def plan_charts(plan: Plan, display: Display) -> dict[str, Chart]:
+    """A night that is all forecast."""
+    times_s = plan.stresses.times_s
+    shared = time_axis(times_s, display) | {"marks": [], "windows": _windows(plan)}
+    return _both(shared, [forecast_series(plan, times_s, display)], _lines_psi(plan.stresses), display)
+
+
+def _both(
+    shared: Chart, temperatures: list[dict[str, Any]], lines_psi: list[Floats], display: Display
+) -> dict[str, Chart]:
+    tensile, expected, upper = lines_psi
+    strength = [
+        series("Splitting strength", tensile, "psi", display, colour="series-1", fill=True),
+        series("Expected tension", expected, "psi", display, colour="series-2", dash=[10, 4]),
+        series("Upper bound", upper, "psi", display, colour="series-3", dash=[3, 4]),
+    ]
+    return {
+        "temperature": shared | {"series": temperatures} | value_axis("f", display),
+        "strength": shared | {"series": strength} | value_axis("psi", display),
+    }
+
+
+def _lines_psi(stresses: Stresses) -> list[Floats]:
+    return [stresses.tensile_psi, stresses.expected_psi, stresses.upper_psi]
+
+
+def forecast_series(plan: Plan, times_s: Floats, display: Display) -> dict[str, Any]:
+    forecast = plan.forecast
+    central, low, high = (
+        series("Forecast", np.interp(times_s, forecast.times_s, temps_f, left=np.nan), "f", display)
+        for temps_f in (forecast.temps_f, forecast.low_f, forecast.high_f)
+    )
+    return central | {"colour": "series-1", "dash": [6, 5], "band": [low["values"], high["values"]]}
+
+
+def _windows(plan: Plan) -> list[dict[str, Any]]:
+    """From the earliest start to the latest finish. A pass with no deadline is as wide as it takes."""
+    return [
+        {
+            "from": each.earliest_s,
+            "to": (each.latest_s or each.earliest_s) + each.takes_s,
+            "label": pass_name(each, short=True),
+        }
+        for each in plan.passes
+    ]
+
+
+def series(label: str, us_values: Floats, unit: str, display: Display, **style: Any) -> dict[str, Any]:
+    """NaN leaves a gap. `style` takes `colour` (a CSS custom property's name), `dash` and `fill`."""
+    values = [None if np.isnan(each) else round(display.value(each, unit), 3) for each in us_values.tolist()]
+    return {"label": label, "values": values, **style}
+
+
+def value_axis(unit: str, display: Display) -> Chart:
+    places = UNITS[unit].us_places if display.system == "us" else UNITS[unit].si_places
+    return {"unit": display.label(unit), "places": places}
+
+
+def time_axis(times_s: Floats, display: Display) -> Chart:
+    """Ticks are whole hours of the site's clock, whatever zone the browser is in."""
+    start_s, end_s = float(times_s[0]), float(times_s[-1])
+    hours = (end_s - start_s) / HOUR_S
+    step_h = next((step for step in (1, 3, 6, 12) if hours / step <= MOST_TICKS), 24)
+    start = display.moment(start_s)
+    first_s = round(start_s) + -(start.minute * 60 + start.second) % 3600
+    moments = ((at_s, display.moment(at_s)) for at_s in range(first_s, int(end_s) + 1, 3600))
+    ticks = [
+        [at_s, f"{moment:%H:%M}" if moment.hour else f"{moment:%b} {moment.day}", not moment.hour]
+        for at_s, moment in moments
+        if moment.hour % step_h == 0
+    ]
+    return {"x": times_s.tolist(), "when": [display.clock(each) for each in times_s.tolist()], "ticks": ticks}
+
+
+def _times_s(state: Assessment) -> Floats:
+    """An even grid, and the edges and middle of every gap, so that none falls between two points."""
+    start_s = min(state.job.pour.batched_s, state.at_s - 60)
+    edges: list[Iterable[float]] = []
+    for probe in state.cure.probes:
+        before = np.flatnonzero(np.diff(probe.times_s) > STALE_AFTER_S)
+        starts_s, ends_s = probe.times_s[before], probe.times_s[before + 1]
+        edges += [probe.times_s[:1], probe.times_s[-1:], starts_s, ends_s, (starts_s + ends_s) / 2]
+    times_s = np.unique(np.r_[np.linspace(start_s, state.at_s, POINTS), *edges])
+    return np.asarray(times_s[times_s >= start_s], dtype=float)
+
+
+def temps_at(probe: Probe, times_s: Floats) -> Floats:
+    if not probe.times_s.size:
+        return np.full_like(times_s, np.nan)
+    after = np.searchsorted(probe.times_s, times_s).clip(max=probe.times_s.size - 1)
+    before = (np.searchsorted(probe.times_s, times_s, side="right") - 1).clip(min=0)
+    in_gap = probe.times_s[after] - probe.times_s[before] > STALE_AFTER_S
+    return np.where(
+        in_gap, np.nan, np.interp(times_s, probe.times_s, probe.temps_f, left=np.nan, right=np.nan)
+    )

@@ -1,0 +1,1 @@
+"""One slab: its advice, passes, pulls, probes and past."""

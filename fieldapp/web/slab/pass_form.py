@@ -1,0 +1,97 @@
+"""A pass about to be released, and one that is out with the crew."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from fieldapp.engineering.advice.advise import Advice
+from fieldapp.engineering.job import field_range
+from fieldapp.engineering.planning.progress import LEAST_GAIN_KIPS, MOST_EARLY_PASSES
+from fieldapp.site.errors import InputError
+from fieldapp.site.record.bodies import APP_AUTHOR
+from fieldapp.site.record.slab_record import JackRecord, SlabRecord
+from fieldapp.site.stressing.passes import OpenPass
+from fieldapp.store import Entry
+from fieldapp.units import FORCE_SLACK_KIPS, Display
+from fieldapp.web.entries.forms import Typed, jack_choices
+from fieldapp.web.shared.forms import Form
+from fieldapp.web.slab.strands import jack_in_use
+
+
+@dataclass(frozen=True, kw_only=True)
+class PassAsTyped:
+    force_kips: float = field(metadata=field_range("Force", 0, 100))
+    jack: str = field(metadata=field_range("Jack"))
+
+
+def pass_form(
+    record: SlabRecord, advice: Advice, jacks: list[JackRecord], display: Display, typed: Typed
+) -> Form[PassAsTyped]:
+    jack = jack_in_use(jacks, record, advice.state.at_s, None)
+    form = Form(PassAsTyped, display, typed, initial={"jack": jack and jack.id})
+    form.fields["jack"].kind, form.fields["jack"].choices = "choice", jack_choices(jacks)
+    form.fields["force_kips"].hint = f"At most {display.quantity(advice.state.allowed.force_kips, 'kips')}."
+    if typed is None:
+        form.values["force_kips"] = display.number(_advised_kips(advice), "kips")
+    return form
+
+
+def read_order(form: Form[PassAsTyped], advice: Advice) -> PassAsTyped:
+    """The advised force is shown rounded down. Left as shown, it keeps its exact value."""
+    if form.values.get("force_kips") == form.display.number(_advised_kips(advice), "kips"):
+        return form.parse(force_kips=_advised_kips(advice))
+    return form.parse()
+
+
+def preview(form: Form[PassAsTyped], advice: Advice, jacks: list[JackRecord]) -> dict[str, Any]:
+    """The gauge target for what is typed so far, and what speaks against it."""
+    state, instruction, warnings = advice.state, advice.instruction, []
+    if instruction.action != "stress":
+        warnings.append("The plan does not call for a pass now.")
+    if (
+        state.allowed.stage != "final"
+        and advice.progress.passes >= MOST_EARLY_PASSES
+        and not advice.progress.left
+    ):
+        warnings.append(f"{advice.progress.passes} early passes are made. Each one bites the strand again.")
+    try:
+        order = read_order(form, advice)
+    except InputError:
+        return {"warnings": warnings, "target": None}
+    if (
+        instruction.action == "stress"
+        and abs(order.force_kips - instruction.force_kips) >= LEAST_GAIN_KIPS / 2
+    ):
+        warnings.append(f"The plan calls for {form.display.quantity(instruction.force_kips, 'kips')}.")
+    jack = next((each.jack for each in jacks if each.id == order.jack), None)
+    target = None
+    if order.force_kips > state.allowed.force_kips + FORCE_SLACK_KIPS:
+        warnings.append("That is more than is allowed.")
+    elif jack and jack.expired(state.at_s, state.job.limits.calibration_days):
+        warnings.append("That jack's calibration is out of date.")
+    elif jack:
+        target = jack.target(min(order.force_kips, state.allowed.force_kips))
+    return {"warnings": warnings, "target": target, "target_jack": jack}
+
+
+def pass_facts(record: SlabRecord, released: OpenPass | None, jacks: list[JackRecord]) -> dict[str, Any]:
+    if released is None:
+        return {"released": None, "self_withdrawn": _self_withdrawn(record)}
+    since_s = released.entry.happened_s
+    jack = next((each.jack for each in jacks if each.id == released.entry.body["jack"]), None)
+    return {
+        "released": released,
+        "released_jack": jack,
+        "released_target": jack and jack.target(released.force_kips),
+        "pulls_made": len({(p.strand, p.end) for p in record.history.pulls if p.at_s >= since_s}),
+    }
+
+
+def _self_withdrawn(record: SlabRecord) -> Entry | None:
+    last = next((each for each in reversed(record.entries) if each.kind == "pass"), None)
+    return next(
+        (e for e in record.entries if last and e.corrects == last.id and e.author == APP_AUTHOR), None
+    )
+
+
+def _advised_kips(advice: Advice) -> float:
+    return advice.instruction.force_kips or advice.state.allowed.force_kips

@@ -1,0 +1,44 @@
+"""Releasing a pass to the crew."""
+
+from flask import Blueprint, render_template, request
+from flask.typing import ResponseReturnValue
+
+from fieldapp.site.stressing.passes import authorise_pass, open_pass_or_withdraw
+from fieldapp.web.entries.flow import form_page, saved, typed
+from fieldapp.web.shared.access import allow, current_author
+from fieldapp.web.shared.context import current_display, current_site
+from fieldapp.web.slab.pass_form import pass_form, preview, read_order
+
+blueprint = Blueprint("slab_passes", __name__, url_prefix="/slabs/<slab_id>/passes")
+
+
+@blueprint.route("", methods=["GET", "POST"])
+@allow("inspector")
+def release(slab_id: str) -> ResponseReturnValue:
+    site, display = current_site(), current_display()
+    released = open_pass_or_withdraw(site, slab_id)
+    advice, jacks = site.advice(slab_id), site.jacks()
+    form = pass_form(site.slab(slab_id), advice, jacks, display, typed())
+    if request.method == "POST":
+        with form.refusals():
+            order = read_order(form, advice)
+            entry = authorise_pass(
+                site, current_author(), slab_id, order.force_kips, order.jack, entry_id=form.entry_id
+            )
+            stored_kips = entry.body.get("force_kips", 0)
+            is_same = abs(stored_kips - order.force_kips) < 0.1  # the step in which a force is shown
+            said = {"jack": order.jack, "force_kips": stored_kips if is_same else order.force_kips}
+            return saved(form, entry, slab_id, said)
+    facts = preview(form, advice, jacks)
+    return form_page(
+        "slab/pass_form.html", slab_id, form, advice=advice, released=released, jacks=jacks, **facts
+    )
+
+
+@blueprint.get("/target")
+@allow("inspector")
+def target(slab_id: str) -> str:
+    site = current_site()
+    advice, jacks = site.advice(slab_id), site.jacks()
+    form = pass_form(site.slab(slab_id), advice, jacks, current_display(), request.args)
+    return render_template("slab/target.html", **preview(form, advice, jacks))

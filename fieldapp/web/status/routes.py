@@ -1,0 +1,38 @@
+"""The health page: the checks of `fieldapp doctor`, and backups."""
+
+from pathlib import Path
+
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from fieldapp.site.admin.backups import back_up, choose_folder
+from fieldapp.site.admin.doctor import DoctorCheck, run_checks
+from fieldapp.web.shared.access import allow
+from fieldapp.web.shared.context import current_site, services
+
+blueprint = Blueprint("checks", __name__, url_prefix="/health")
+
+
+@blueprint.get("")
+@allow("inspector")
+def index() -> str:
+    store, intake = current_site().store, services().intake
+    links = intake.links if intake else []
+    # A port's permissions do not depend on its protocol. Ports added in the app are found in the record.
+    serial = [f"text:{link.place}" for link in links if link.kind == "serial" and link.id is None]
+    checks = run_checks(store.path.parent, None, intake.mqtt_url if intake else None, serial)
+    for source in intake.sources if intake else ():
+        is_up, words = source.status().connected, source.status().detail
+        checks.append(DoctorCheck(source.name, "ok" if is_up else "failure", words))
+    checks.sort(key=lambda check: ("failure", "warning", "ok").index(check.state))
+    return render_template("status/index.html", checks=checks, folder=store.meta("backup_folder") or "")
+
+
+@blueprint.post("/backup")
+@allow("engineer")
+def backup() -> ResponseReturnValue:
+    site, folder = current_site(), request.form.get("folder", "").strip()
+    if folder and folder != site.store.meta("backup_folder"):
+        choose_folder(site, Path(folder))
+    back_up(site)
+    return redirect(url_for(".index"), 303)

@@ -1,1 +1,0 @@
-"""The MQTT payloads of each maker. `firmware_bridge.payloads` chooses among them."""

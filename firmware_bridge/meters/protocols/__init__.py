@@ -1,0 +1,1 @@
+"""A parser for each serial protocol. They take bytes and give bytes, and touch no port."""

@@ -1,0 +1,1 @@
+"""The MQTT payloads of each maker. `decoder` chooses among them."""

@@ -1,0 +1,191 @@
+"""By hand, 15 kips on 440 ft of 0.6 in strand with a wobble of 0.001 per ft: PL/AE is 12.81 in.
+
+One end draws 12.81 (1 - e^-0.44) / 0.44 = 10.36 in; both, 12.81 (1 - e^-0.22) / 0.22 = 11.50 in, ± 7%.
+"""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from fieldapp.site.record.bodies import Decision
+from fieldapp.site.stressing.decisions import withdraw
+from fieldapp.web import create_app
+from tests.web.crew_support import PHONE, finish, log_pull, pulls, release, type_pull
+from tests.web.support import session_cookie
+
+SOON = {"timeout": 20000}
+
+
+@pytest.fixture
+def released(site, slab_id):
+    return release(site, slab_id)
+
+
+@pytest.fixture
+def app(site):
+    return create_app(site)
+
+
+@pytest.fixture
+def phone(app, slab_id, released, serve, open_page):
+    url = f"{serve(app)}/crew/slabs/{slab_id}"
+
+    def open_():
+        page = open_page(url, PHONE, role="crew")
+        shows(page, "#target-state", "Pull")
+        return page
+
+    return open_
+
+
+def shows(page, selector, text):
+    expect(page.locator(selector)).to_contain_text(text, **SOON)
+
+
+def test_a_pass_goes_on_through_a_cut(site, clock, slab_id, phone):
+    page, began_s = phone(), clock.now_s
+    shows(page, "#target-gauge", "3000")
+    for key in [*"3000", "next", *"10 1/2"]:
+        page.click(f'[data-key="{key}"]')
+    page.dblclick("#log")
+    shows(page, "#anchor", "Strand 9 · End B")
+    shows(page, "#unsent", "All sent")
+    expect(page.locator("#problem")).to_be_hidden()
+    page.context.set_offline(True)
+    shows(page, "#target-range", "1/4 – 1 3/4 in")
+    log_pull(page, "3000", "1")
+    shows(page, "#verdict", "Within range · Provisional")
+    log_pull(page, "3000", "9")
+    shows(page, "#target-range", "1 3/4 – 3 1/4 in")
+    log_pull(page, "3000", "1")
+    shows(page, "#why", "Elongation too short")
+    page.click("#understood")
+    shows(page, "#anchor", "Strand 8 · End A")
+    log_pull(page, "4500", "14")
+    shows(page, "#why", "Pulled harder than allowed")
+    page.click("#understood")
+    shows(page, "#anchor", "Strand 11 · End A")
+    shows(page, "#unsent", "Unsent: 4")
+    clock.now_s += 300
+    page.context.set_offline(False)
+    shows(page, "#unsent", "All sent")
+    logged = pulls(site, slab_id)
+    assert [f"{each.body['strand']}{each.body['end']}" for each in logged] == ["9A", "9B", "10A", "10B", "8A"]
+    assert (logged[1].body["verdict"], logged[3].body["verdict"]) == ("within", "short")
+    assert all(began_s <= each.happened_s < began_s + 120 for each in logged)
+
+
+@pytest.mark.parametrize("how", ["waits", "sleeps", "clock is set back"])
+def test_the_go_runs_out(phone, how):
+    page = phone()
+    page.clock.install()
+    page.reload()
+    shows(page, "#target-state", "Pull")
+    page.context.set_offline(True)
+    shows(page, "#age", "No connection")
+    page.clock.fast_forward("08:00")
+    shows(page, "#age", "8 min old")
+    shows(page, "#target-gauge", "3000")
+    if how == "waits":
+        page.clock.fast_forward("02:01")
+    else:
+        page.clock.set_system_time(page.evaluate("Date.now()") / 1000 + (121 if how == "sleeps" else -3600))
+    shows(page, "#why", "This advice is too old")
+    assert "3000" not in page.text_content("#target")
+    page.context.set_offline(False)
+    shows(page, "#target-gauge", "3000")
+
+
+def test_two_phones_on_one_strand_then_a_withdrawal(site, slab_id, released, phone):
+    first, second = phone(), phone()
+    type_pull(second, "3000", "10 3/8")
+    log_pull(first, "3000", "10 1/2")
+    shows(second, "#why", "Already logged")
+    expect(second.locator("#elongation")).to_have_value("10 3/8")
+    second.click("#log")
+    shows(second, "#verdict", "counts once")
+    shows(second, "#anchor", "Strand 9 · End B")
+    assert (len(pulls(site, slab_id)), len(site.slab(slab_id).pulls)) == (2, 1)
+    withdraw(site, "Inspector", slab_id, released.id, Decision(reason="Rain"))
+    shows(first, "#why", "The pass was withdrawn")
+    assert "3000" not in first.text_content("#target")
+
+
+def test_entries_outlive_a_503_a_reload_and_a_change_of_user(site, slab_id, app, phone):
+    page = phone()
+    page.route("**/entries", lambda route: route.fulfill(status=503))
+    log_pull(page, "3000", "10 1/2")
+    page.click("#report")
+    page.click("[value=broken_wire]")
+    shows(page, "#why", "Broken wire")
+    page.reload()
+    shows(page, "#why", "Broken wire")
+    page.context.clear_cookies()
+    page.unroute("**/entries")
+    shows(page, "#age", "No connection")
+    shows(page, "#unsent", "Unsent: 2")
+    name, value = session_cookie(app, "inspector")
+    page.context.add_cookies([{"name": name, "value": value, "url": page.url.partition("/crew")[0]}])
+    shows(page, "#why", "This slab is on hold")
+    logged = site.slab(slab_id).of_kind("pull", "finding")
+    assert [(each.kind, each.author) for each in logged] == [("pull", "Crew"), ("finding", "Crew")]
+
+
+def test_a_refused_entry_stays_until_it_is_edited_and_can_then_be_corrected(site, slab_id, phone):
+    page = phone()
+    page.click("#more summary")
+    page.fill("#card-time", "2026-06-01T23:50")
+    log_pull(page, "3000", "10 1/2")
+    shows(page, "#outbox", "before batching")
+    page.reload()
+    page.click("#outbox [name=edit]")
+    page.fill("#card-time", "2026-06-09T23:50")
+    page.click("#log")
+    shows(page, "#unsent", "All sent")
+    page.click("#correct")
+    page.fill("#elongation", "10 1/4")
+    page.click("#log")
+    shows(page, "#target-range", "1/2 – 2 in")
+    assert [each.body["elongation_in"] for each in pulls(site, slab_id)] == [10.25]
+
+
+def test_a_stale_csrf_token_is_renewed(site, slab_id, app, phone):
+    page, statuses = phone(), []
+    page.on("response", lambda answer: answer.url.endswith("/entries") and statuses.append(answer.status))
+    log_pull(page, "3000", "10 1/2")
+    shows(page, "#unsent", "All sent")
+    name, value = session_cookie(app, "crew")  # a new session, which the page's token does not fit
+    page.context.add_cookies([{"name": name, "value": value, "url": page.url.partition("/crew")[0]}])
+    log_pull(page, "3000", "1")
+    shows(page, "#unsent", "All sent")
+    assert (statuses, len(pulls(site, slab_id))) == ([200, 400, 200], 2)
+
+
+@pytest.mark.parametrize(("code", "paper"), [("en", "Letter"), ("es", "A4")])
+def test_the_card_is_one_sheet(phone, code, paper):
+    page = phone()
+    page.goto(f"{page.url}/card?lang={code}")
+    expect(page.locator(".sheet tbody tr")).to_have_count(18)
+    shows(page, ".sheet tbody tr:first-child", "10 3/4 – 12 1/4 in")
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper, landscape=True))) == 1
+
+
+def test_a_new_pass_starts_without_the_last_verdict(site, slab_id, released, phone):
+    page = phone()
+    log_pull(page, "3000", "10 1/2")
+    shows(page, "#anchor", "Strand 9 · End B")
+    shows(page, "#unsent", "All sent")
+    withdraw(site, "Inspector", slab_id, released.id, Decision(reason="Another jack"))
+    shows(page, "#why", "The pass was withdrawn")
+    expect(page.locator("#verdict")).to_be_visible()
+    release(site, slab_id)
+    shows(page, "#target-state", "Pull")
+    expect(page.locator("#verdict")).to_be_hidden()
+
+
+def test_a_finished_slab_does_not_say_wait(site, slab_id, phone):
+    page = phone()
+    finish(site, slab_id)
+    shows(page, "#why", "Stressing is finished")
+    expect(page.locator("#target-state")).to_have_text("Finished")
