@@ -15,8 +15,8 @@ from fieldapp.demo import day
 from fieldapp.demo.concrete import Sky, slab_temperatures_c
 from fieldapp.engineering.job import Job, Pour
 from fieldapp.engineering.method.elongation import expected_elongations
-from fieldapp.site.admin.accounts import Account, save_person
-from fieldapp.site.record.bodies import BreakResult, PullReport
+from fieldapp.site.admin.accounts import save_person
+from fieldapp.site.record.bodies import Account, BreakResult, PullReport
 from fieldapp.site.sensors.channels import assign_channel
 from fieldapp.site.setup.materials import save_jack, save_mix, save_reel
 from fieldapp.site.setup.settings import save_settings

@@ -12,21 +12,13 @@ from nights import Case, score
 from fieldapp.demo.concrete import Sky, slab_temperatures_c
 from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.engineering.history import Probe
-from fieldapp.engineering.job import Job, Mix, Pour, Slab, Weather
+from fieldapp.engineering.job import Job, Mix, Pour, Weather
+from fieldapp.web.planning.what_if import EXAMPLE
 
 LOW_AND_HIGH_C = {"Cold": (0, 10), "Humid": (24, 29), "Desert": (18, 42)}
 PLACING_HOURS, THICKNESSES_IN = (5, 8, 11, 14, 17, 21), (6, 8)
 MIDNIGHT_S = datetime(2026, 6, 9, tzinfo=UTC).timestamp()
 PROBE_NOISE_F, OUTLOOK_NOISE_F = 0.15, 3.0
-SLAB = Slab(
-    length_ft=440,
-    width_ft=24,
-    thickness_in=6,
-    strand_spacing_in=16,
-    strand="0.6",
-    plate_area_in2=16.19,
-    stressing="both_ends",
-)
 MIX = Mix(splitting_psi=((516, 19), (661, 53), (840, 82), (1073, 192), (1612, 288)))
 
 
@@ -40,7 +32,7 @@ def nights_under(sky: Sky) -> Iterator[Case]:
         slab_f, air_f = noise.normal(temps_c * 1.8 + 32, PROBE_NOISE_F)
         low_f, high_f = noise.normal(np.array([sky.low_c, sky.high_c]) * 1.8 + 32, OUTLOOK_NOISE_F).tolist()
         job = Job(
-            slab=replace(SLAB, thickness_in=thickness_in),
+            slab=replace(EXAMPLE.slab, thickness_in=thickness_in),
             mix=MIX,
             pour=Pour(batched_s=batched_s),
             weather=Weather(low_f=low_f, high_f=high_f),

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from fieldapp.cli.job_input import read_night
+from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.engineering.history import History, Probe
 from fieldapp.engineering.job import Job
@@ -62,7 +63,7 @@ def score(cases: Iterable[Case]) -> Score:
 def _outcome(job: Job, probes: list[Probe], hours: float) -> tuple[float, float, float, float]:
     slab, at_s = probes[0], job.pour.batched_s + hours * HOUR_S
     then_s = at_s + AHEAD_H * HOUR_S
-    forecast = forecast_of(assess(job, probes, History(), at_s).cure, History())
+    forecast = forecast_of(assess(METHOD_VERSION, job, probes, History(), at_s).cure, History())
     assert forecast is not None
     assert slab.times_s[-1] >= then_s
     true_f = np.interp(then_s, slab.times_s, slab.temps_f)

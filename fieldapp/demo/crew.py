@@ -10,8 +10,8 @@ from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.engineering.method.elongation import expected_elongations
 from fieldapp.engineering.method.strength_curves import curve_of
 from fieldapp.engineering.planning.breaks_due import wanted_break
-from fieldapp.site.admin.accounts import Account, RoleName, save_person
-from fieldapp.site.record.bodies import BreakResult, Decision, PullReport
+from fieldapp.site.admin.accounts import save_person
+from fieldapp.site.record.bodies import Account, BreakResult, Decision, PullReport, RoleName
 from fieldapp.site.sensors.channels import assign_channel
 from fieldapp.site.setup.materials import save_jack, save_mix, save_reel
 from fieldapp.site.setup.settings import save_settings

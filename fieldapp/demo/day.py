@@ -14,8 +14,7 @@ from fieldapp.engineering.arrays import HOUR_S, Floats
 from fieldapp.engineering.history import Cover
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import Job, Mix, Pour, Slab, Weather
-from fieldapp.site.record.bodies import Settings
-from fieldapp.site.setup.materials import Reel
+from fieldapp.site.record.bodies import Reel, Settings
 from firmware_bridge.reading import Reading
 
 ZONE = "America/Chicago"

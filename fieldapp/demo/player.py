@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from fieldapp.background import in_background
 from fieldapp.demo import day
 from fieldapp.demo.crew import People, set_up
 from fieldapp.site.errors import InputError
@@ -45,9 +46,9 @@ def play_until(site: Site, until_s: float) -> float:
 @contextmanager
 def play_live(site: Site, mqtt_url: str) -> Iterator[None]:
     """Follows the site's clock. The probes publish as real ones do."""
-    stopping, people = threading.Event(), People(site, has_visitor=True)
+    people = People(site, has_visitor=True)
 
-    def play(publisher: Publisher) -> None:
+    def play(stopping: threading.Event) -> None:
         while not stopping.wait(0.1):
             for time_s in _marks(site, site.now_s()):
                 if stopping.is_set():
@@ -56,14 +57,8 @@ def play_live(site: Site, mqtt_url: str) -> Iterator[None]:
                 people.act(time_s)
                 _note_played(site, time_s)
 
-    with closing(Publisher(mqtt_url)) as publisher:
-        thread = threading.Thread(target=play, args=(publisher,), name="Demo", daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            stopping.set()
-            thread.join()
+    with closing(Publisher(mqtt_url)) as publisher, in_background("Demo", play):
+        yield
 
 
 def _readings(site: Site, time_s: float) -> list[Reading]:

@@ -4,6 +4,6 @@
 Concrete Pavements, FHWA/TX-86/05+401-1, 1985. docs/method.md gives each formula's limits.
 """
 
-# Stored with every pull. Raise it with any change that alters an allowed force, and keep the
-# old calculation reachable, so that old records still recompute.
-METHOD_VERSION = 1
+# Every pull stores its version, and is always recomputed by it. New advice is by the last.
+METHOD_VERSIONS = (1,)
+METHOD_VERSION = METHOD_VERSIONS[-1]

@@ -14,7 +14,7 @@ from fieldapp.reports.pdf_page import WIDTH, Part, facts, heading, how_to_check,
 from fieldapp.reports.rows import maturity_unit
 from fieldapp.reports.snapshot import Snapshot
 from fieldapp.site.errors import NotFoundError
-from fieldapp.site.record.bodies import lists_to_tuples
+from fieldapp.site.record.bodies import body_as
 from fieldapp.units import Display
 
 
@@ -32,7 +32,7 @@ def calibration_sheet(snapshot: Snapshot, mix_id: str) -> bytes:
     entry = next((each for each in reversed(snapshot.of_kind("mix")) if each.subject == mix_id), None)
     if entry is None:
         raise NotFoundError("There is no such mix on this site. Choose one from the list.")
-    mix, display = Mix(**lists_to_tuples(entry.body)), snapshot.display
+    mix, display = body_as(Mix, entry.body), snapshot.display
     story: list[Flowable] = [
         Part(mix.name, snapshot.is_demo),
         title(f"Calibration sheet: {mix.name}"),

@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.advice.advise import Advice
 from fieldapp.engineering.advice.calculation_sheet import bearing_limits_kips
 from fieldapp.engineering.method.allowed_force import design_force_kips
@@ -26,7 +25,7 @@ def advice_summary(advice: Advice, display: Display) -> dict[str, Any]:
     return {
         "slab": state.job.slab.name,
         "time": display.iso(state.at_s),
-        "method": METHOD_VERSION,
+        "method": state.method,
         "action": advice.action,
         "sentence": display.say(advice.sentence),
         "outlook": advice.outlook,

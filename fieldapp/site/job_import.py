@@ -1,7 +1,5 @@
 """Putting a job file's slab on a site, with all that the file says has happened to it."""
 
-from dataclasses import asdict
-
 from fieldapp.site.errors import InputError
 from fieldapp.site.job_file import JobFile
 from fieldapp.site.record.bodies import SITE_SUBJECT, BreakResult, Decision, PullReport, Settings
@@ -36,10 +34,10 @@ def add_job(site: Site, author: str, job_file: JobFile) -> str:
         for approval in history.approvals:
             by = job_file.accepted_by if approval.what == "acceptance" else author
             decision = Decision(reason=f"By {by}, in the job file")
-            site.log(approval.what, slab_id, author, asdict(decision), happened_s=decided_s)
+            site.log(approval.what, slab_id, author, decision, happened_s=decided_s)
         for hold in history.holds:
             decision = Decision(reason=hold.reason, strand=hold.strand)
-            site.log("hold", slab_id, author, asdict(decision), happened_s=decided_s)
+            site.log("hold", slab_id, author, decision, happened_s=decided_s)
         for pull in sorted(history.pulls, key=lambda pull: pull.at_s):
             report = PullReport(
                 strand=pull.strand, end=pull.end, force_kips=pull.force_kips, elongation_in=pull.elongation_in

@@ -5,16 +5,19 @@ import time
 import uuid
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from typing import Any
+from dataclasses import asdict
+from typing import Any, cast
 
+from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.advice.advise import Advice, advice_from
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.method.assessment import assess
 from fieldapp.engineering.planning.outlook import Outlook, outlook_of, plan_time_s
 from fieldapp.site.errors import InputError, NotFoundError
-from fieldapp.site.record.bodies import SITE_SUBJECT, Settings, lists_to_tuples
+from fieldapp.site.record.bodies import SITE_SUBJECT, Settings, body_as
+from fieldapp.site.record.entry_kinds import ENTRY_KINDS, kind_of
 from fieldapp.site.record.evidence import Evidence, evidence_for
-from fieldapp.site.record.forks import VERSIONED_KINDS, forks
+from fieldapp.site.record.forks import forks
 from fieldapp.site.record.series_cache import SeriesCache
 from fieldapp.site.record.slab_record import JackRecord, SlabRecord, current_entries
 from fieldapp.site.uptime import boot_id, uptime_s
@@ -23,7 +26,7 @@ from fieldapp.units import Display
 
 # Two devices' clocks may differ by this much without anyone being wrong.
 CLOCK_SLACK_S = 120.0
-OUTLINE_KINDS = ("slab", "assignment", "exclusion", "withdrawal", "settlement")
+OUTLINE_KINDS = [name for name, kind in ENTRY_KINDS.items() if kind.is_outline]
 
 
 def new_id() -> str:
@@ -60,7 +63,7 @@ class Site:
         logged = self.store.log.entries(subject=SITE_SUBJECT, kinds=["settings", "settlement"])
         own = [e for fork in forks(logged) for e in fork.rivals if e.tablet == self.store.tablet_id]
         entries = own or [entry for entry in current_entries(logged) if entry.kind == "settings"]
-        return Settings(**entries[-1].body) if entries else Settings()
+        return body_as(Settings, entries[-1].body) if entries else Settings()
 
     def display(self) -> Display:
         settings = self.settings
@@ -69,7 +72,7 @@ class Site:
     def jacks(self) -> list[JackRecord]:
         """Each jack with its latest calibration."""
         latest = {entry.subject: entry for entry in self.store.log.entries(kinds=["jack"])}
-        return [JackRecord(key, entry, Jack(**lists_to_tuples(entry.body))) for key, entry in latest.items()]
+        return [JackRecord(key, entry, body_as(Jack, entry.body)) for key, entry in latest.items()]
 
     def slab_ids(self) -> list[str]:
         return self.store.log.subjects("slab")
@@ -119,13 +122,17 @@ class Site:
         at_s = self.now_s() if at_s is None else at_s
         record = self.slab(slab_id)
         probes = self.evidence(record, at_s).probes()
-        state = assess(record.job, probes, record.history, at_s)
+        state = assess(METHOD_VERSION, record.job, probes, record.history, at_s)
         # The same as `advise`, but a night is planned once: until the next mark, entry or late reading.
         plan_s = plan_time_s(record.history, at_s)
         basis = (record, plan_s, [int((probe.times_s <= plan_s).sum()) for probe in probes])
         kept = self._nights.get(slab_id)
         if kept is None or kept[0] != basis:
-            then = state if plan_s == at_s else assess(record.job, probes, record.history, plan_s)
+            then = (
+                state
+                if plan_s == at_s
+                else assess(METHOD_VERSION, record.job, probes, record.history, plan_s)
+            )
             self._nights[slab_id] = kept = basis, outlook_of(then)
         return advice_from(state, kept[1])
 
@@ -134,13 +141,19 @@ class Site:
         kind: str,
         subject: str,
         author: str,
-        body: Mapping[str, Any],
+        body: Any,
         *,
         happened_s: float | None = None,
         corrects: str | None = None,
         entry_id: str | None = None,
     ) -> Entry:
-        """Appends one entry. Sending an `entry_id` again returns the first entry and adds nothing."""
+        """Appends one entry. Sending an `entry_id` again returns the first entry and adds nothing.
+
+        `body` is the kind's dataclass, stored with every default written out, or a body as it was stored.
+        """
+        if not isinstance(body, Mapping):
+            assert isinstance(body, ENTRY_KINDS[kind].body), f"{body!r} is no body for a {kind} entry"
+            body = asdict(cast(Any, body))
         now_s = self.now_s()
         if not author.strip():
             raise InputError.at("author", "every entry needs a name; say who made it")
@@ -151,7 +164,7 @@ class Site:
                 return stored
             if corrects:
                 self._check_correctable(corrects, kind, subject)
-            elif kind in VERSIONED_KINDS:
+            elif kind_of(kind).is_versioned:
                 # Naming another tablet's version shows that this one knew of it, and is no rival.
                 versions = self.store.log.entries(subject=subject, kinds=[kind, "settlement"])
                 last = [entry for entry in versions if entry.kind == kind][-1:]

@@ -7,18 +7,45 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from fieldapp.store import schema
 from fieldapp.store.connections import connect
 from fieldapp.store.errors import RESTORE, StoreError, explain
-from fieldapp.store.migrate import accepted_version
 
 FILE_NAME = "fieldapp.db"
 
 
+def accepted_version(connection: sqlite3.Connection, path: Path) -> int:
+    application_id, version, objects = connection.execute(
+        "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
+        "FROM pragma_application_id, pragma_user_version"
+    ).fetchone()
+    if (application_id, version, objects) == (0, 0, 0):
+        return 0
+    if application_id != schema.APPLICATION_ID or version < 1:
+        raise StoreError(f"{path} is another program's database, and was left alone. Choose another folder.")
+    if version > len(schema.MIGRATIONS):
+        raise StoreError(
+            f"{path} was written by a newer fieldapp (schema {version}; this one reads up to "
+            f"{len(schema.MIGRATIONS)}), and was left alone. Upgrade fieldapp to open it."
+        )
+    return int(version)
+
+
+def schema_version(path: Path) -> int:
+    with _untouched(path) as connection:
+        return accepted_version(connection, path)
+
+
+def _untouched(path: Path) -> closing[sqlite3.Connection]:
+    # Closing a writable connection would fold a leftover write-ahead log into a file that we may refuse;
+    # a read-only one would leave such a log where there was none.
+    return closing(connect(path.absolute(), "ro" if Path(f"{path}-wal").exists() else "rw"))
+
+
 @contextmanager
 def _opened(path: Path) -> Iterator[sqlite3.Connection]:
-    # As in migrate: neither fold in a leftover write-ahead log, nor leave a new one.
     try:
-        with closing(connect(path.absolute(), "ro" if Path(f"{path}-wal").exists() else "rw")) as connection:
+        with _untouched(path) as connection:
             if not accepted_version(connection, path):
                 raise StoreError(f"{path} is empty. {RESTORE}")
             yield connection

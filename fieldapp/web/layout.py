@@ -6,7 +6,7 @@ from flask import Flask, request
 from flask_babel import gettext as _
 
 from fieldapp.demo.clock import SPEEDS
-from fieldapp.site.admin.accounts import RoleName
+from fieldapp.site.record.bodies import RoleName
 from fieldapp.site.sensors.channels import is_simulated_slab
 from fieldapp.store import StoreError
 from fieldapp.units import counted

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from firmware_bridge.errors import BridgeError
 from firmware_bridge.files.headings import words
-from firmware_bridge.files.table import Row, Table, candidate_tables, cell_at
+from firmware_bridge.files.opening import candidate_tables
+from firmware_bridge.files.table import Row, Table, cell_at
 from firmware_bridge.files.values import plain
 
 Units = dict[str, tuple[str, float]]  # by name: how it is written, and its size in the US unit

@@ -13,8 +13,9 @@ from firmware_bridge.faults import fault_of, to_celsius
 from firmware_bridge.files.body import NO_READING, Body, Units, read_body
 from firmware_bridge.files.headings import Probe, find_probes, sensor_column
 from firmware_bridge.files.layout import Layout, find_layout
+from firmware_bridge.files.opening import candidate_tables
 from firmware_bridge.files.stamps import Floats
-from firmware_bridge.files.table import Table, candidate_tables
+from firmware_bridge.files.table import Table
 from firmware_bridge.files.times import WRITE_IT, Clock, check_date_order
 from firmware_bridge.files.values import UNITS
 from firmware_bridge.files.zones import parse_zone, stated_zone

@@ -1,15 +1,14 @@
 """Serial transport: reads the one device that the user chose, and finds it again after an unplug."""
 
-import threading
 import time
 from collections.abc import Callable
 
 import serial
 
-from firmware_bridge.delivery import Delivery
 from firmware_bridge.message import Decoded
 from firmware_bridge.meters.port_finder import PortFinder
 from firmware_bridge.meters.protocols.catalogue import PROTOCOLS, parse_spec
+from firmware_bridge.reader_thread import ReaderThread
 from firmware_bridge.reading import Reading
 from firmware_bridge.sink import Sink, SourceStatus
 
@@ -39,48 +38,14 @@ class Thinner:
         return True
 
 
-class SerialSource:
+class SerialSource(ReaderThread):
     """Feeds a sink from `PROTOCOL:PORT`, and keeps trying for as long as the device is away."""
 
     def __init__(self, spec: str, sink: Sink, clock: Callable[[], float] = time.time) -> None:
-        self.name = spec
+        super().__init__(spec, sink, "Opening the port.")
         self.spec = parse_spec(spec)
         self._finder = PortFinder(self.spec.port)
         self._clock = clock
-        self._delivery = Delivery(spec, sink)
-        self._link = SourceStatus(False, "Not started.")
-        self._stopping = threading.Event()
-        self._thread: threading.Thread | None = None
-
-    def start(self) -> None:
-        if self._thread:
-            return
-        self._link = SourceStatus(False, "Opening the port.")
-        self._stopping.clear()
-        self._delivery.start()
-        self._spawn()
-
-    def revive(self) -> bool:
-        """Restart whichever of its threads has died, and say whether one had."""
-        reader_died = self._thread is not None and not self._thread.is_alive()
-        if reader_died:
-            self._spawn()
-        return self._delivery.revive() or reader_died
-
-    def _spawn(self) -> None:
-        self._thread = threading.Thread(target=self._run, name=self.name, daemon=True)
-        self._thread.start()
-
-    def stop(self) -> None:
-        if self._thread:
-            self._stopping.set()
-            self._thread.join()
-            self._thread = None
-            self._delivery.stop()
-            self._link = SourceStatus(False, "Stopped.")
-
-    def status(self) -> SourceStatus:
-        return self._delivery.status(self._link)
 
     def _run(self) -> None:
         while not self._stopping.is_set():

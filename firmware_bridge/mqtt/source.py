@@ -9,12 +9,12 @@ from collections.abc import Callable
 from paho.mqtt.client import MQTTMessage
 from paho.mqtt.reasoncodes import ReasonCode
 
-from firmware_bridge.delivery import Delivery
 from firmware_bridge.errors import BridgeError
 from firmware_bridge.message import Decoded, Message
 from firmware_bridge.mqtt.client import KEEPALIVE_S, make_client, parse_url, unreachable
 from firmware_bridge.mqtt.connection import Connection
 from firmware_bridge.mqtt.formats.decoder import Decoder
+from firmware_bridge.reader_thread import ReaderThread
 from firmware_bridge.sink import Sink, SourceStatus
 
 _log = logging.getLogger(__name__)
@@ -23,54 +23,25 @@ _MOST_RENEWALS = 3
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 0.5, 4.0
 
 
-class MqttSource:
+class MqttSource(ReaderThread):
     """Feeds a sink from a broker, and keeps trying for as long as the broker is away."""
 
     def __init__(self, url: str, sink: Sink, client_id: str, clock: Callable[[], float] = time.time) -> None:
         if not client_id:
             raise BridgeError("The MQTT client id is empty. Give one that stays the same from run to run.")
         self._address = parse_url(url)
-        self.name = str(self._address)
+        super().__init__(str(self._address), sink, "Connecting.")
         self._client_id = client_id
         self._clock = clock
         self._decoder = Decoder()
-        self._delivery = Delivery(self.name, sink)
-        self._link = SourceStatus(False, "Not started.")
-        self._stopping = threading.Event()
-        self._thread: threading.Thread | None = None
         self._connection: Connection | None = None
 
-    def start(self) -> None:
-        if self._thread:
-            return
-        self._link = SourceStatus(False, "Connecting.")
-        self._stopping.clear()
-        self._delivery.start()
-        self._spawn()
-
-    def revive(self) -> bool:
-        """Restart whichever of its threads has died, and say whether one had."""
-        reader_died = self._thread is not None and not self._thread.is_alive()
-        if reader_died:
-            self._spawn()
-        return self._delivery.revive() or reader_died
-
-    def _spawn(self) -> None:
-        self._thread = threading.Thread(target=self._run, name=f"read {self.name}", daemon=True)
-        self._thread.start()
-
-    def stop(self) -> None:
-        if self._thread:
-            self._delivery.stop()  # first, so that its last acknowledgements still go out
-            self._stopping.set()
-            if self._connection:
-                self._connection.wake()
-            self._thread.join()
-            self._thread = None
-            self._link = SourceStatus(False, "Stopped.")
-
-    def status(self) -> SourceStatus:
-        return self._delivery.status(self._link)
+    def _finish(self, reader: threading.Thread) -> None:
+        self._delivery.stop()  # first, so that its last acknowledgements still go out
+        self._stopping.set()
+        if self._connection:
+            self._connection.wake()
+        reader.join()
 
     def _run(self) -> None:
         delay_s = _FIRST_RETRY_S

@@ -1,8 +1,8 @@
 from fieldapp.demo import day, player
 from fieldapp.site.site import Site
-from fieldapp.site.stressing.board import board_of
 from firmware_bridge.reading import Reading
 from tests.support.app import eventually, run, running, status
+from tests.support.board import board_of
 
 
 def test_the_live_demo_keeps_taking_readings_and_real_serving_refuses_its_folder(tmp_path):

@@ -14,14 +14,14 @@ from pypdf import PdfReader
 from fieldapp.reports.build import report_pieces
 from fieldapp.reports.snapshot import Snapshot
 from fieldapp.site.audit import review
-from fieldapp.site.record.bodies import Decision, PullReport, Settings
+from fieldapp.site.record.bodies import Crack, Decision, Note, PullReport, Ruling, Settings
 from fieldapp.site.sensors.channels import assign_channel
 from fieldapp.site.setup.materials import save_mix
 from fieldapp.site.setup.settings import save_settings
 from fieldapp.site.setup.slabs import save_slab
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.decisions import withdraw
-from fieldapp.site.stressing.observations import Crack, Note, log_observation
+from fieldapp.site.stressing.observations import log_observation
 from fieldapp.site.stressing.photos import keep_photo
 from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.web import create_app
@@ -89,7 +89,7 @@ def test_corrected_repeated_and_withdrawn_entries_are_shown_as_such(site, slab_i
 def test_rulings_and_a_sign_off_that_a_later_entry_reopens(site, slab_id):
     assert "Not signed off. Do not cut" in words(site)
     for each, _ in review.review_of(site, slab_id).exceptions:
-        review.rule(site, "Begoña", slab_id, each.key, review.Ruling(outcome="accepted", reason="A <i>trial"))
+        review.rule(site, "Begoña", slab_id, each.key, Ruling(outcome="accepted", reason="A <i>trial"))
     review.sign_off(site, "Begoña", slab_id, len(site.slab(slab_id).entries))
     assert "Accepted A <i>trial Begoña" in words(site)
     assert "Sign-off Signed off by Begoña" in words(site)

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.history import Break, Probe, Pull
 from fieldapp.engineering.method.assessment import assess
 from fieldapp.site.errors import InputError
@@ -192,7 +193,7 @@ def test_us_and_si_jobs_agree(
         ages_h = np.arange(0.5, hours, 0.5)
         times_s = job_file.placed_s + ages_h * 3600
         probe = Probe("slab", times_s, 85 + 8 * np.sin(ages_h / 6))
-        state = assess(job_file.job, [probe], job_file.history, times_s[-1])
+        state = assess(METHOD_VERSION, job_file.job, [probe], job_file.history, times_s[-1])
         forces_kips = [each.force_kips for each in state.allowances]
         return [state.cure.maturity, state.tensile_psi, state.stresses().upper_psi[0], *forces_kips]
 

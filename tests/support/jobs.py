@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.history import Approval, Break, History, Probe
 from fieldapp.engineering.job import Job, Limits, Mix, Pour, Slab
 from fieldapp.engineering.method.assessment import assess
@@ -81,4 +82,6 @@ GOOD_BREAK = a_break(6.61, 53)
 def state_at(hours, job=None, probes=None, **history):
     """The assessment at that hour; by default the example job, gaining 100 °F·h an hour."""
     logged = History(**{part: tuple(events) for part, events in history.items()})
-    return assess(job or a_job(), [a_probe()] if probes is None else probes, logged, hour(hours))
+    return assess(
+        METHOD_VERSION, job or a_job(), [a_probe()] if probes is None else probes, logged, hour(hours)
+    )

@@ -6,7 +6,7 @@ The inputs are made up at random, and stored beside the answers.
 
 import gzip
 import json
-from dataclasses import astuple, replace
+from dataclasses import asdict, astuple, replace
 
 import numpy as np
 
@@ -21,10 +21,10 @@ from fieldapp.engineering.history import (
     Pull,
     StrandFailure,
 )
-from fieldapp.engineering.job import Limits, Pour
+from fieldapp.engineering.job import Job, Limits, Pour
 from fieldapp.engineering.method.assessment import assess
 from fieldapp.engineering.method.maturity import NurseSaul, cumulative_maturity
-from fieldapp.site.record.bodies import job_body, stored_job
+from fieldapp.site.record.bodies import body_as
 from tests.support.jobs import BATCHED_S, COMPRESSIVE, DATA, LONG_COMPRESSIVE, SPLITTING, a_job, a_mix, hour
 
 METHODS = DATA / "methods"
@@ -55,7 +55,7 @@ def inputs_of(case):
         for name, minutes, tenths, *rest in case["probes"]
     ]
     events = {part: tuple(cls(*tuples(each)) for each in case[part]) for part, cls in EVENTS.items()}
-    return stored_job(case["job"]), probes, History(**events), case["at_s"]
+    return body_as(Job, case["job"]), probes, History(**events), case["at_s"]
 
 
 def answers_of(state):
@@ -181,7 +181,7 @@ def random_case(rng):
             strand = pick(rng, 1, count) if name == "failures" else pick(rng, None, 1)
             event = [hour(round(rng.uniform(0, at_h), 2)), strand]
             case[name].append([*event, "Made up"] if name == "holds" else event)
-    case |= {"job": job_body(job), "probes": probes, "at_s": hour(round(at_h, 2))}
+    case |= {"job": asdict(job), "probes": probes, "at_s": hour(round(at_h, 2))}
     case = json.loads(json.dumps(case))
     for pass_h in sorted(rng.uniform(at_h * 0.6, at_h, pick(rng, 0, 0, 1, 2))):
         add_a_pass(rng, case, hour(round(pass_h, 2)))
@@ -190,12 +190,12 @@ def random_case(rng):
 
 def add_a_pass(rng, case, at_s):
     job, probes, history, _ = inputs_of(case)
-    allowed_kips = assess(job, probes, history, at_s).allowed.force_kips
+    allowed_kips = assess(METHOD_VERSION, job, probes, history, at_s).allowed.force_kips
     force_kips = round((allowed_kips or 12) * pick(rng, 1, 1, 0.8, 1.3), 1)
     for strand in range(1, len(job.slab.offsets_in) + 1):
         for end in job.slab.ends:
             pull = Pull(at_s, strand, end, force_kips, None, pick(rng, None, None, 0.4))
-            state = assess(job, [], replace(history, pulls=(*history.pulls, pull)), at_s)
+            state = assess(METHOD_VERSION, job, [], replace(history, pulls=(*history.pulls, pull)), at_s)
             drawn_in = [each.expected.pull_in for each in state.strands[strand - 1].pulls[-1:]]
             if drawn_in and rng.random() < 0.9:
                 pull = replace(pull, elongation_in=round(drawn_in[0] * pick(rng, *[1] * 10, 0.8, 1.3), 2))
@@ -208,7 +208,7 @@ def write(path):
     cases = []
     while len(cases) < CASES:
         case = random_case(rng)
-        state = assess(*inputs_of(case))
+        state = assess(METHOD_VERSION, *inputs_of(case))
         if state.allowed.force_kips or rng.random() < 0.2:  # most made-up slabs are allowed nothing
             cases.append(case | {"answers": answers_of(state)})
     path.parent.mkdir(exist_ok=True)

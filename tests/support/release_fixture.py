@@ -20,14 +20,14 @@ from fieldapp.reports.snapshot import Snapshot
 from fieldapp.reports.tables import Tables
 from fieldapp.site.audit import review
 from fieldapp.site.audit.as_of import as_of
-from fieldapp.site.record.bodies import Decision, Exclusion, Finding
+from fieldapp.site.record.bodies import Crack, Decision, Exclusion, Finding, Handheld, Note, Ruling
 from fieldapp.site.sensors.channels import exclude_probe
-from fieldapp.site.sensors.readings import Handheld, log_handheld
+from fieldapp.site.sensors.readings import log_handheld
 from fieldapp.site.setup.settings import save_loss_settings
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.decisions import decide, withdraw
 from fieldapp.site.stressing.findings import log_finding
-from fieldapp.site.stressing.observations import Crack, Note, log_observation, log_weather
+from fieldapp.site.stressing.observations import log_observation, log_weather
 from fieldapp.site.stressing.photos import keep_photo
 from tests.support.commands import answer, printed
 from tests.support.method_fixture import answers_of
@@ -57,7 +57,7 @@ def add_what_the_demo_leaves_out(site):
             day.ENGINEER,
             signed,
             nonconformance.key,
-            review.Ruling(outcome="accepted", reason="Lift-off"),
+            Ruling(outcome="accepted", reason="Lift-off"),
         )
     review.sign_off(site, day.ENGINEER, signed, len(site.slab(signed).entries))
 

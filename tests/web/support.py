@@ -12,10 +12,10 @@ from itsdangerous import URLSafeTimedSerializer
 
 from fieldapp.engineering.history import History
 from fieldapp.engineering.jack import PSI_PER_GAUGE_UNIT, Jack
-from fieldapp.site.admin.accounts import Account, people, save_person, sign_in_key
+from fieldapp.site.admin.accounts import people, save_person, sign_in_key
 from fieldapp.site.job_file import read_job_file
 from fieldapp.site.job_import import add_job
-from fieldapp.site.record.bodies import BreakResult, Settings
+from fieldapp.site.record.bodies import Account, BreakResult, Settings
 from fieldapp.site.sensors.channels import assign_channel
 from fieldapp.site.setup.materials import save_jack
 from fieldapp.site.setup.settings import save_settings

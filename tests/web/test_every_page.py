@@ -9,9 +9,9 @@ import pytest
 
 from fieldapp.demo import day, player
 from fieldapp.demo.clock import FastClock
-from fieldapp.site.stressing.board import board_of
 from fieldapp.site.stressing.passes import authorise_pass
 from fieldapp.web import create_app
+from tests.support.board import board_of
 from tests.web.support import client_of
 
 AXE = Path(__file__).parents[1] / "vendor" / "axe-core" / "axe.min.js"

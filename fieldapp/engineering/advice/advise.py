@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.advice.calculation_sheet import working
 from fieldapp.engineering.advice.instruction import Action, Instruction, instruction_for
 from fieldapp.engineering.advice.outlook_warnings import outlook_warnings
@@ -47,10 +48,14 @@ class Advice:
         return working(self.state)
 
 
-def advise(job: Job, probes: Sequence[Probe], history: History, at_s: float) -> Advice:
+def advise(
+    job: Job, probes: Sequence[Probe], history: History, at_s: float, version: int = METHOD_VERSION
+) -> Advice:
     """Pure: it looks at nothing later than `at_s`, and at no clock, file or database."""
-    state, plan_s = assess(job, probes, history, at_s), plan_time_s(history, at_s)
-    return advice_from(state, outlook_of(state if plan_s == at_s else assess(job, probes, history, plan_s)))
+    state, plan_s = assess(version, job, probes, history, at_s), plan_time_s(history, at_s)
+    return advice_from(
+        state, outlook_of(state if plan_s == at_s else assess(version, job, probes, history, plan_s))
+    )
 
 
 def advice_from(state: Assessment, night: Outlook | None) -> Advice:

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.advice.advise import advise
 from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.engineering.history import IN_THE_SLAB, Break, History, Probe, Pull
@@ -43,10 +44,10 @@ def rehearse(job: Job, probes: Sequence[Probe], history: History) -> Rehearsal:
     for at_s in times_s:
         if at_s < busy_s:
             continue
-        state = assess(job, probes, history, at_s)
+        state = assess(METHOD_VERSION, job, probes, history, at_s)
         if made := _break_if_due(state):
             history = replace(history, breaks=(*history.breaks, made))
-            state = assess(job, probes, history, at_s)
+            state = assess(METHOD_VERSION, job, probes, history, at_s)
         if progress_of(state).is_done:
             break
         if not anchors_below(state, state.allowed.force_kips):
@@ -90,7 +91,7 @@ def _peak(
 ) -> tuple[float, float | None]:
     if not times_s:
         return 0.0, None
-    state = assess(job, probes, history, times_s[-1])
+    state = assess(METHOD_VERSION, job, probes, history, times_s[-1])
     all_set_s = max((track.set_s or np.inf for track in state.cure.tracks), default=np.inf)
     seen = state.stresses(np.array(times_s))
     loads = (seen.times_s >= all_set_s) * seen.expected_psi / np.maximum(seen.tensile_psi, LEAST_STRENGTH_PSI)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fieldapp.engineering import METHOD_VERSIONS
 from fieldapp.engineering.arrays import Floats, Values, floats
 from fieldapp.engineering.history import History, Hold, Probe
 from fieldapp.engineering.job import Job
@@ -33,6 +34,7 @@ class Stresses:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
+    method: int  # the version that made it
     job: Job
     at_s: float
     history: History
@@ -101,7 +103,10 @@ class Assessment:
         return Stresses(times_s, self.strength.tensile_psi(maturity), mid_psi, expected_psi, upper_psi)
 
 
-def assess(job: Job, probes: Sequence[Probe], history: History, at_s: float) -> Assessment:
+def assess(version: int, job: Job, probes: Sequence[Probe], history: History, at_s: float) -> Assessment:
+    """All permission to pull, by that version of the method. A released version's answers never change."""
+    if version not in METHOD_VERSIONS:
+        raise ValueError(f"version {version} of the method needs a newer fieldapp")
     history = history.until(at_s)
     cure = cure_of(job, probes, at_s)
     strength = strength_of(cure, history)
@@ -112,7 +117,7 @@ def assess(job: Job, probes: Sequence[Probe], history: History, at_s: float) -> 
         _held(by_width[width]) if hold or strand.hold else by_width[width]
         for strand, width in zip(strands, widths_in, strict=True)
     )
-    return Assessment(job, at_s, history, cure, strength, strands, allowances, hold)
+    return Assessment(version, job, at_s, history, cure, strength, strands, allowances, hold)
 
 
 def _held(free: Allowance) -> Allowance:

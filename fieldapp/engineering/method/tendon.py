@@ -38,7 +38,6 @@ class Stretched:
 
     tendon: Tendon
     seated_kips: Floats  # from end A to end B, or from the pocket outward
-    far_end_kips: float = 0.0  # before seating
     last_in: float = 0.0
     last_seated_in: float = 0.0
 
@@ -70,13 +69,12 @@ def stretch(tendon: Tendon, pulls: tuple[Jacking, ...]) -> Stretched:
     before = stretch(tendon, pulls[:-1]).seated_kips[from_jack]
     reach = force_kips * np.exp(-tendon.loss_per_ft * np.linspace(0, tendon.length_ft, CELLS + 1))
     if force_kips <= before[0]:  # the wedges never lift
-        return Stretched(tendon, before[from_jack], float(before[-1]))
+        return Stretched(tendon, before[from_jack])
     jacked = np.maximum(before, reach)
     seated = _seat(tendon, jacked, force_kips - reach, set_in)
     return Stretched(
         tendon,
         seated[from_jack],
-        float(jacked[-1]),
         _elongation_in(tendon, jacked - before),
         _elongation_in(tendon, seated - before),
     )

@@ -11,17 +11,15 @@ import secrets
 import threading
 import time
 import unicodedata
-from dataclasses import asdict, dataclass, field
-from typing import Literal, get_args
+from dataclasses import asdict, dataclass
+from typing import get_args
 
-from fieldapp.engineering.job import field_range
 from fieldapp.site.errors import InputError, NotFoundError
-from fieldapp.site.record.bodies import APP_AUTHOR, Settings, text_field
+from fieldapp.site.record.bodies import APP_AUTHOR, Account, PinChange, RoleName, Settings
 from fieldapp.site.setup.settings import save_settings
 from fieldapp.site.site import Site, new_id
 from fieldapp.store import StoreError
 
-RoleName = Literal["crew", "inspector", "engineer"]
 ROLES: tuple[RoleName, ...] = get_args(RoleName)  # each may do all that those before it may
 
 FREE_MISSES, FIRST_LOCK_S, LONGEST_LOCK_S = 5, 60.0, 3600.0
@@ -29,13 +27,6 @@ FREE_MISSES, FIRST_LOCK_S, LONGEST_LOCK_S = 5, 60.0, 3600.0
 _checking = threading.Lock()
 # Counts that the disk would not take, by sign-in key, so that a new PIN starts afresh.
 _unsaved_misses: dict[str, tuple[int, float]] = {}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Account:
-    name: str = field(metadata=text_field("Name", 80))
-    role: RoleName = field(default="crew", metadata=field_range("Role"))
-    active: bool = field(default=True, metadata=field_range("May sign in"))
 
 
 @dataclass(frozen=True)
@@ -75,7 +66,7 @@ def save_person(
         if not any(each.may("engineer") for each in (person, *others)):
             raise InputError.at("role", "a site needs an engineer who can sign in; add another first")
         if person not in people(site):
-            site.log("person", person.id, author, asdict(account))
+            site.log("person", person.id, author, account)
         if hashed:
             _keep_pin(site, author, person, hashed)
     return person
@@ -156,7 +147,7 @@ def _count_misses(site: Site, person_id: str, count: int, last_s: float) -> None
 
 
 def _keep_pin(site: Site, author: str, person: Person, hashed: str) -> None:
-    site.log("pin", person.id, author, {"name": person.name})
+    site.log("pin", person.id, author, PinChange(person.name))
     site.store.set_meta(f"pin:{person.id}", hashed)
     site.store.set_meta(f"misses:{person.id}", "[0, 0]")
 

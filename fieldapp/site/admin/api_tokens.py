@@ -7,7 +7,7 @@ import secrets
 from dataclasses import dataclass, field
 
 from fieldapp.site.errors import InputError, NotFoundError
-from fieldapp.site.record.bodies import text_field
+from fieldapp.site.record.bodies import TokenChange, text_field
 from fieldapp.site.site import Site, new_id
 from fieldapp.store import Entry
 
@@ -44,7 +44,7 @@ def make_token(site: Site, author: str, name: str, *, entry_id: str | None = Non
             raise InputError.at("name", "a token of that name is in use; revoke it, or choose another name")
         token_id = new_id()
         token = f"fieldapp_{token_id}_{secrets.token_hex(32)}"
-        site.log("token", token_id, author, {"name": name, "active": True}, entry_id=entry_id)
+        site.log("token", token_id, author, TokenChange(name, active=True), entry_id=entry_id)
         site.store.set_meta(f"token:{token_id}", _hash(token))
     return token
 
@@ -55,7 +55,7 @@ def revoke_token(site: Site, author: str, token_id: str) -> None:
         if token is None:
             raise NotFoundError("There is no such token on this site. Choose one from the list.")
         if not token.revoked:
-            site.log("token", token_id, author, {"name": token.name, "active": False})
+            site.log("token", token_id, author, TokenChange(token.name, active=False))
             site.store.set_meta(f"token:{token_id}", "")
 
 

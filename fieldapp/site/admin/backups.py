@@ -4,12 +4,13 @@ import logging
 import re
 import tempfile
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
 
+from fieldapp.background import in_background
 from fieldapp.site.admin.folder_lock import holding
 from fieldapp.site.audit.review import tails_may_be_cut
 from fieldapp.site.errors import InputError
@@ -65,15 +66,12 @@ def is_due(site: Site) -> bool:
     return bool(meta.get("backup_failure")) or (is_old and meta.get("backup_contents") != _contents(site))
 
 
-@contextmanager
-def backing_up(site: Site) -> Iterator[None]:
-    stopping = threading.Event()
+def backing_up(site: Site) -> AbstractContextManager[None]:
+    def run(stopping: threading.Event) -> None:
+        def go_on() -> None:
+            if stopping.is_set():
+                raise SystemExit  # ends this thread, and is no failure
 
-    def go_on() -> None:
-        if stopping.is_set():
-            raise SystemExit  # ends this thread, and is no failure
-
-    def run() -> None:
         while not stopping.wait(LOOK_EVERY_S):
             try:
                 if is_due(site):
@@ -81,13 +79,7 @@ def backing_up(site: Site) -> Iterator[None]:
             except StoreError as error:
                 logging.getLogger(__name__).error("No backup was made: %s", error)
 
-    thread = threading.Thread(target=run, name="backups", daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stopping.set()
-        thread.join()
+    return in_background("backups", run)
 
 
 def _contents(site: Site) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.site.alarms.causes import TITLES, Alarm, site_alarms, slab_alarms
-from fieldapp.site.record.bodies import SITE_SUBJECT
+from fieldapp.site.record.bodies import SITE_SUBJECT, Acknowledgement
 from fieldapp.site.record.slab_record import current_entries
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.board import current_board
@@ -37,7 +37,7 @@ def acknowledge(site: Site, author: str, keys: Collection[str], also: Iterable[A
             earlier = current_entries(site.store.log.entries(subject=alarm.subject))
             if alarm.key not in _in_force(earlier, site.now_s()):
                 note = f"{alarm.title}. {display.say(alarm.text)}"
-                body = {"key": alarm.key, "what": alarm.what, "note": note}
+                body = Acknowledgement(alarm.key, alarm.what, note)
                 site.log("acknowledgement", alarm.subject, author, body)
 
 

@@ -39,14 +39,14 @@ def as_of(site: Site, slab_id: str, at_s: float) -> AsOf:
     # A pull that misses holds its strand, which would hide the force that it was allowed.
     just_made = frozenset(e.id for e in whole.entries if e.kind == "pull" and e.happened_s == at_s)
     record = SlabRecord(slab_id, _with_passes_as_at(whole.entries, at_s), just_made)
-    evidence = site.evidence(record, at_s)
-    later = advise(record.job, evidence.probes(), record.history, at_s)
+    evidence, method = site.evidence(record, at_s), whole.method_at(at_s)
+    later = advise(record.job, evidence.probes(), record.history, at_s, method)
     known = SlabRecord(slab_id, tuple(e for e in whole.entries if e.entered_s <= at_s), just_made)
     then, known_count = None, 0
     if known.of_kind("slab"):
         jumps = [e for e in site.store.log.entries(kinds=["clock"]) if e.entered_s <= at_s]
         arrived = evidence_for(_Arrived(site.store), known, at_s, {}, jumps)
-        then, known_count = advise(known.job, arrived.probes(), known.history, at_s), _count(arrived)
+        then, known_count = advise(known.job, arrived.probes(), known.history, at_s, method), _count(arrived)
     return AsOf(
         at_s,
         then,

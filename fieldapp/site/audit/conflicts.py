@@ -3,12 +3,12 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fieldapp.engineering.text import Text
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import SITE_SUBJECT
-from fieldapp.site.record.forks import VERSIONED_KINDS, Fork, forks
+from fieldapp.site.record.bodies import SITE_SUBJECT, Settlement
+from fieldapp.site.record.forks import Fork, forks, latest_stands
 from fieldapp.site.record.slab_record import current_entries
 from fieldapp.site.site import Site
 from fieldapp.store import Entry
@@ -47,9 +47,9 @@ def settle(site: Site, author: str, key: str, keeps: str | None, reason: str) ->
         conflict = next((each for each in conflicts(site) if each.key == key), None)
         if conflict is None:
             raise InputError("That conflict was settled, or has changed. Read the list again.")
-        body = {"conflict": key, "reason": reason.strip(), "heads": site.store.log.heads()}
+        body = Settlement(key, reason.strip(), site.store.log.heads())
         if conflict.fork is None:
-            return site.log("settlement", SITE_SUBJECT, author, body | {"keeps": None, "sets_aside": []})
+            return site.log("settlement", SITE_SUBJECT, author, body)
         kept = next((entry for entry in conflict.entries if entry.id == keeps), None)
         if kept is None:
             raise InputError("Choose the entry to keep.")
@@ -58,9 +58,9 @@ def settle(site: Site, author: str, key: str, keeps: str | None, reason: str) ->
         overruled = [entry.id for entry in earlier if entry.body["keeps"] in family]
         losers = [each for each in family if each != kept.id]
         settlement = site.log(
-            "settlement", kept.subject, author, body | {"keeps": kept.id, "sets_aside": losers + overruled}
+            "settlement", kept.subject, author, replace(body, keeps=kept.id, sets_aside=(*losers, *overruled))
         )
-        if kept.kind in ("slab", *VERSIONED_KINDS):  # the latest stands, so the kept one is entered again
+        if latest_stands(kept.kind):  # so the kept one is entered again
             site.log(kept.kind, kept.subject, author, kept.body, corrects=kept.id)
         return settlement
 

@@ -2,15 +2,14 @@
 
 import hashlib
 from collections.abc import Collection, Sequence
-from dataclasses import asdict, dataclass, field
-from typing import Literal
+from dataclasses import asdict, dataclass
 
-from fieldapp.engineering.job import field_range
 from fieldapp.engineering.method.assessment import Assessment, assess
 from fieldapp.site.audit.conflicts import Conflict, conflicts
 from fieldapp.site.audit.nonconformances import Nonconformance, nonconformances
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import Decision, text_field
+from fieldapp.site.record.bodies import Decision, LoggedRuling, Ruling, Signature
+from fieldapp.site.record.entry_kinds import kind_of
 from fieldapp.site.record.evidence import Evidence
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.site import Site
@@ -19,12 +18,6 @@ from fieldapp.store import Entry
 from fieldapp.units import Display, counted
 
 PASS_IS_OUT = "the crew still has a released pass"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Ruling:
-    outcome: Literal["accepted", "rejected"] = field(metadata=field_range("Outcome"))
-    reason: str = field(metadata=text_field("Reason"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +70,7 @@ def review_of(site: Site, slab_id: str) -> Review:
 
 
 def review_from(record: SlabRecord, evidence: Evidence, at_s: float, unsettled: list[Conflict]) -> Review:
-    state = assess(record.job, evidence.probes(), record.history, at_s)
+    state = assess(record.method, record.job, evidence.probes(), record.history, at_s)
     rulings = rulings_of(record)
     exceptions = [(each, rulings.get(each.key)) for each in nonconformances(record, state)]
     return Review(record, state, exceptions, unsettled)
@@ -94,7 +87,7 @@ def rule(
         for nonconformance, earlier in review.exceptions:
             if nonconformance.key == key:
                 said = Display(time_zone=review.record.job.pour.time_zone).say(nonconformance.text)
-                body = asdict(ruling) | {"exception": key, "about": said}
+                body = LoggedRuling(**asdict(ruling), exception=key, about=said)
                 return site.log(
                     "ruling",
                     slab_id,
@@ -130,7 +123,7 @@ def rule_on(
         for strand in (each for each in review.held_for_a_miss if each in release):
             if any(each.strand == strand and each.category == "elongation" for each in review.open):
                 raise InputError(f"To release strand {strand}, accept every exception on its elongation.")
-            body = asdict(Decision(reason=ruling.reason, strand=strand))
+            body = Decision(reason=ruling.reason, strand=strand)
             site.log("release", slab_id, author, body, entry_id=id_for(strand))
 
 
@@ -146,8 +139,8 @@ def sign_off(
             raise InputError("The slab has new entries since this page was loaded. Read them, then sign.")
         if obstacles := review.obstacles + [PASS_IS_OUT] * bool(open_pass_or_withdraw(site, slab_id)):
             raise InputError(f"The slab cannot be signed off yet: {' and '.join(obstacles)}.")
-        accepted = [nonconformance.key for nonconformance, _ in review.exceptions]
-        body = {"heads": site.store.log.heads(), "accepted": accepted, "note": note}
+        accepted = tuple(each.key for each, _ in review.exceptions)
+        body = Signature(site.store.log.heads(), accepted, note)
         return site.log("sign_off", slab_id, author, body, entry_id=entry_id)
 
 
@@ -167,9 +160,7 @@ def sign_off_of(record: SlabRecord) -> SignOff | None:
     if entry is None:
         return None
     heads, by_id = entry.body["heads"], {each.id: each for each in record.entries}
-    later = (
-        each for each in record.entries if each.seq > heads.get(each.tablet, 0) and each.kind != "sign_off"
-    )
+    later = (each for each in record.entries if each.seq > heads.get(each.tablet, 0))
     return SignOff(entry, tuple(each for each in later if not _is_routine(each, by_id, entry)))
 
 
@@ -185,4 +176,4 @@ def _is_routine(entry: Entry, by_id: dict[str, Entry], signed: Entry) -> bool:
             (each.happened_s for each in by_id.values() if each.kind == "pull"), default=signed.happened_s
         )
         return entry.body | {"until_s": None} == old.body and bool((entry.body["until_s"] or 0) > last_pull_s)
-    return entry.kind in ("acknowledgement", "loss_settings")
+    return not kind_of(entry.kind).reopens_sign_off

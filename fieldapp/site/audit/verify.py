@@ -2,12 +2,11 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from fieldapp.engineering.history import History, Probe
-from fieldapp.engineering.job import Job
-from fieldapp.engineering.method.assessment import Assessment, assess
+from fieldapp.engineering import METHOD_VERSIONS
+from fieldapp.engineering.method.assessment import assess
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.evidence import evidence_for
 from fieldapp.site.record.series_cache import SeriesCache
@@ -15,8 +14,6 @@ from fieldapp.site.record.slab_record import SlabRecord, within
 from fieldapp.site.site import Site
 from fieldapp.store import Entry, StoreError
 
-# Each released version of the method stays here, so that its pulls recompute for ever.
-METHODS: dict[int, Callable[[Job, Sequence[Probe], History, float], Assessment]] = {1: assess}
 # Another machine's floating point may differ in the last places.
 SAME_WITHIN_KIPS = 1e-4
 SHORTEST_HEAD = 16
@@ -92,8 +89,7 @@ def _pull_problem(
     cache: SeriesCache, slab_id: str, entries: list[Entry], clock_entries: list[Entry], pull: Entry
 ) -> str | None:
     stored, strand = pull.body["advice"], pull.body["strand"]
-    method = METHODS.get(stored["method"])
-    if method is None:
+    if stored["method"] not in METHOD_VERSIONS:
         return f"it was advised by version {stored['method']} of the method. Verify it with a newer fieldapp."
     left_out = frozenset(filter(None, (pull.corrects, pull.body["repeats"])))
     record = SlabRecord(slab_id, within(entries, stored["heads"]), left_out)
@@ -103,7 +99,7 @@ def _pull_problem(
     if evidence.sha256() != stored["readings_sha256"]:
         channels = ", ".join(dict.fromkeys(part[0].channel for part in evidence.series))
         return f"the readings behind strand {strand} of {record.name} were altered. They are on: {channels}."
-    state = method(record.job, evidence.probes(), record.history, pull.happened_s)
+    state = assess(stored["method"], record.job, evidence.probes(), record.history, pull.happened_s)
     force_kips = state.allowances[strand - 1].force_kips
     if not math.isclose(force_kips, stored["allowed_kips"], abs_tol=SAME_WITHIN_KIPS):
         return (

@@ -1,13 +1,35 @@
 """The body of each kind of log entry. These are stored for years: add fields, never rename one."""
 
-from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any, Literal, TypeVar
 
 from fieldapp.engineering.history import Role
-from fieldapp.engineering.job import End, Job, Limits, Mix, Pour, Slab, StrengthKind, Weather, field_range
+from fieldapp.engineering.job import (
+    STRAND_AREAS_IN2,
+    End,
+    StrengthKind,
+    field_range,
+)
+from fieldapp.engineering.method.elongation import Elongation, Verdict
 from fieldapp.units import System
 
 SITE_SUBJECT = "site"
+APP_AUTHOR = "fieldapp"
+RoleName = Literal["crew", "inspector", "engineer"]
+Body = TypeVar("Body")
+
+
+def body_as(cls: type[Body], body: Mapping[str, Any]) -> Body:
+    """A stored body as its dataclass. A key that an older release did not write takes its default."""
+    types: dict[str, Any] = {each.name: each.type for each in fields(cls)}  # type: ignore[arg-type]
+    return cls(**{key: _typed(types[key], value) for key, value in body.items() if key in types})
+
+
+def _typed(wanted: Any, value: Any) -> Any:
+    if isinstance(value, list):
+        return tuple(_typed(None, each) for each in value)
+    return body_as(wanted, value) if isinstance(wanted, type) and is_dataclass(wanted) else value
 
 
 def text_field(title: str, longest: int = 2000) -> dict[str, Any]:
@@ -48,7 +70,7 @@ class BreakResult:
 
 @dataclass(frozen=True, kw_only=True)
 class Decision:
-    """A waiver, an acceptance, a hold, a release or a withdrawal. No strand means the whole slab."""
+    """A waiver, an acceptance, a hold, its lifting or a withdrawal. No strand means the whole slab."""
 
     reason: str = field(metadata=text_field("Reason"))
     strand: int | None = field(default=None, metadata=field_range("Strand"))
@@ -105,28 +127,153 @@ FLAG_WORDS: dict[Flag, str] = {
 }
 
 
-def job_body(job: Job) -> dict[str, Any]:
-    """Every default is written out, so that a later change of default cannot alter an old slab."""
-    return asdict(job)
+@dataclass(frozen=True, kw_only=True)
+class AdviceInForce:
+    """What a pull was allowed, and how far the log and the readings had got, so that it can be recomputed."""
+
+    method: int
+    allowed_kips: float
+    stage: str
+    governs: str
+    maturity: float
+    tensile_psi: float
+    compressive_psi: float
+    basis: str
+    stale: bool
+    heads: dict[str, int]
+    batches: dict[str, int]
+    readings_sha256: str
 
 
-def stored_job(body: dict[str, Any]) -> Job:
-    return Job(
-        slab=Slab(**lists_to_tuples(body["slab"])),
-        mix=Mix(**lists_to_tuples(body["mix"])),
-        pour=Pour(**body["pour"]),
-        weather=Weather(**body["weather"]),
-        limits=Limits(**lists_to_tuples(body["limits"])),
-    )
+@dataclass(frozen=True, kw_only=True)
+class LoggedPull(PullReport):
+    calibration: str | None
+    repeats: str | None  # the first entry for the same pull
+    flags: tuple[Flag, ...]
+    verdict: Verdict
+    expected: Elongation
+    advice: AdviceInForce
 
 
-def lists_to_tuples(body: dict[str, Any]) -> dict[str, Any]:
-    """JSON's lists as the tuples that frozen dataclasses hold."""
-
-    def freeze(value: Any) -> Any:
-        return tuple(map(freeze, value)) if isinstance(value, list) else value
-
-    return {key: freeze(value) for key, value in body.items()}
+@dataclass(frozen=True, kw_only=True)
+class LoggedFinding(Finding):
+    force_kips: float | None
 
 
-APP_AUTHOR = "fieldapp"
+@dataclass(frozen=True)
+class Authorisation:
+    force_kips: float
+    allowed_kips: float
+    stage: str
+    number: int
+    jack: str | None
+
+
+@dataclass(frozen=True)
+class Blankets:
+    on: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Crack:
+    """End A is where the slab's length is measured from, however it is stressed."""
+
+    place_ft: float = field(metadata=field_range("Distance from end A", 0, 1500))
+    width_in: float | None = field(default=None, metadata=field_range("Crack width", 0, 2))
+    note: str = field(default="", metadata={"title": "Note", "max_length": 2000})
+    photo_sha256: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Note:
+    note: str = field(metadata=text_field("Note"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Handheld:
+    """A meter's reading stands in for one of the slab's probes, so that probe's maturity carries on."""
+
+    probe: str = field(metadata=text_field("In place of probe", 200))
+    temp_f: float = field(metadata=field_range("Temperature", -40, 190))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reel:
+    name: str = field(metadata=text_field("Name", 80))
+    strand: Literal["0.5", "0.6"] = field(metadata=field_range("Strand size"))
+    heat: str = field(metadata=text_field("Heat number", 80))
+    area_in2: float = field(metadata=field_range("Certified area", 0.14, 0.24))
+    modulus_ksi: float = field(metadata=field_range("Certified modulus", 26000, 31000))
+
+    def __post_init__(self) -> None:
+        if abs(self.area_in2 / STRAND_AREAS_IN2[self.strand] - 1) > 0.1:
+            raise ValueError(f"the certified area does not fit a {self.strand} in strand; check both")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Account:
+    name: str = field(metadata=text_field("Name", 80))
+    role: RoleName = field(default="crew", metadata=field_range("Role"))
+    active: bool = field(default=True, metadata=field_range("May sign in"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ruling:
+    outcome: Literal["accepted", "rejected"] = field(metadata=field_range("Outcome"))
+    reason: str = field(metadata=text_field("Reason"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoggedRuling(Ruling):
+    exception: str  # the nonconformance's key
+    about: str
+
+
+@dataclass(frozen=True)
+class Signature:
+    heads: dict[str, int]
+    accepted: tuple[str, ...]
+    note: str
+
+
+@dataclass(frozen=True)
+class Settlement:
+    conflict: str
+    reason: str
+    heads: dict[str, int]
+    keeps: str | None = None
+    sets_aside: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Acknowledgement:
+    key: str
+    what: str
+    note: str
+
+
+@dataclass(frozen=True)
+class PinChange:
+    name: str
+
+
+@dataclass(frozen=True)
+class TokenChange:
+    name: str
+    active: bool
+
+
+@dataclass(frozen=True)
+class LoadedFile:
+    file: str
+    sha256: str
+    logger: str
+    answers: Mapping[str, str]
+    channels: tuple[str, ...]
+    count: int
+
+
+@dataclass(frozen=True)
+class ClockJump:
+    from_s: float
+    to_s: float

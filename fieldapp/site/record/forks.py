@@ -4,11 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from fieldapp.site.record.entry_kinds import kind_of
 from fieldapp.store import Entry
-
-# Each entry of these kinds is a whole new version of its subject.
-VERSIONED_KINDS = ("settings", "limits", "jack", "mix", "reel")
-_NO_BEARING_ON_FORCE = ("note", "crack", "blankets", "weather", "acknowledgement", "pass", "ruling")
 
 
 @dataclass(frozen=True)
@@ -24,7 +21,11 @@ class Fork:
 
     @property
     def holds_slab(self) -> bool:
-        return self.kind not in (*_NO_BEARING_ON_FORCE, *VERSIONED_KINDS)
+        return kind_of(self.kind).bears_on_force
+
+
+def latest_stands(kind: str) -> bool:
+    return kind == "slab" or kind_of(kind).is_versioned
 
 
 def set_aside(entries: Sequence[Entry]) -> set[str]:
@@ -46,10 +47,10 @@ def forks(entries: Sequence[Entry]) -> Iterator[Fork]:
     gone = {entry.corrects for entry in entries} | set_aside(entries)
     for family in families.values():
         # A tablet knew its own earlier versions.
-        is_versioned = family[0].kind in VERSIONED_KINDS
+        is_versioned = kind_of(family[0].kind).is_versioned
         last = {entry.tablet: entry for entry in family}
         rivals = [e for e in family if e.id not in gone and (not is_versioned or last[e.tablet] is e)]
-        if len(rivals) > 1 and family[0].kind in ("slab", *VERSIONED_KINDS):
+        if len(rivals) > 1 and latest_stands(family[0].kind):
             rivals = _not_outdated(rivals, family)
         if len(rivals) > 1 and not _agree(rivals):
             yield Fork(tuple(family), tuple(rivals))
@@ -77,7 +78,7 @@ def _not_outdated(rivals: list[Entry], family: list[Entry]) -> list[Entry]:
 def _root(entry: Entry) -> object:
     if entry.kind == "ruling":
         return entry.kind, entry.body["exception"]
-    return (entry.kind,) if entry.kind in VERSIONED_KINDS else entry.id
+    return (entry.kind,) if kind_of(entry.kind).is_versioned else entry.id
 
 
 def _agree(rivals: list[Entry]) -> bool:
@@ -86,4 +87,4 @@ def _agree(rivals: list[Entry]) -> bool:
     if kinds == {"ruling"}:
         return all(entry.body["outcome"] == first.body["outcome"] for entry in rivals)
     is_same = all(entry.body == first.body for entry in rivals)
-    return kinds == {"withdrawal"} or (kinds <= {"slab", *VERSIONED_KINDS} and is_same)
+    return kinds == {"withdrawal"} or (all(map(latest_stands, kinds)) and is_same)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.history import (
     Approval,
     Break,
@@ -20,7 +21,7 @@ from fieldapp.engineering.history import (
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import Job
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import Assignment, stored_job
+from fieldapp.site.record.bodies import Assignment, body_as
 from fieldapp.site.record.forks import forks, set_aside
 from fieldapp.store import Entry
 
@@ -65,15 +66,25 @@ class SlabRecord:
 
     @cached_property
     def job(self) -> Job:
-        return stored_job(self.of_kind("slab")[-1].body)
+        return body_as(Job, self.of_kind("slab")[-1].body)
 
     @property
     def name(self) -> str:
         return self.job.slab.name
 
+    @property
+    def method(self) -> int:
+        """The version that its record is judged by: that of its last pull, or else today's."""
+        return self.method_at(math.inf) if self.pulls else METHOD_VERSION
+
+    def method_at(self, at_s: float) -> int:
+        """The version that advised it at that time, as far as its pulls show."""
+        used = (e.body["advice"]["method"] for e in self.entries if e.kind == "pull" and e.happened_s <= at_s)
+        return int(min(max(used, default=1), METHOD_VERSION))
+
     @cached_property
     def assignments(self) -> list[tuple[Entry, Assignment]]:
-        return [(entry, Assignment(**entry.body)) for entry in self.of_kind("assignment")]
+        return [(entry, body_as(Assignment, entry.body)) for entry in self.of_kind("assignment")]
 
     def excluded(self, at_s: float) -> set[str]:
         return {entry.body["probe"] for entry in self.of_kind("exclusion") if entry.happened_s <= at_s}

@@ -1,7 +1,7 @@
 """The site's channels: where each is, and putting one into a slab or taking it out."""
 
 from collections import defaultdict
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from fieldapp.engineering.history import IN_THE_SLAB, Role
@@ -119,7 +119,7 @@ def end_assignment(site: Site, author: str, entry_id: str, until_s: float | None
         until_s = site.now_s() if until_s is None else until_s
         if not old.from_s < until_s <= min(site.now_s() + CLOCK_SLACK_S, old.until_s or float("inf")):
             raise InputError.at("at", "give a time after the probe went in, and not in the future")
-        body = asdict(replace(old, until_s=until_s))
+        body = replace(old, until_s=until_s)
         return site.log("assignment", record.id, author, body, corrects=entry_id)
 
 
@@ -154,13 +154,11 @@ def assign_channel(
                 if old.from_s >= from_s:
                     why = f"{channel!r} is in {other.name} at that time or later"
                     raise InputError.at("channel", f"{why}; give the time at which it was moved here")
-                site.log(
-                    "assignment", other.id, author, asdict(replace(old, until_s=from_s)), corrects=entry.id
-                )
-        return site.log("assignment", slab_id, author, asdict(new))
+                site.log("assignment", other.id, author, replace(old, until_s=from_s), corrects=entry.id)
+        return site.log("assignment", slab_id, author, new)
 
 
 def exclude_probe(site: Site, author: str, slab_id: str, exclusion: Exclusion) -> Entry:
     if all(assignment.probe != exclusion.probe for _, assignment in site.slab(slab_id).assignments):
         raise InputError.at("probe", f"this slab has no probe {exclusion.probe!r}; choose one of its own")
-    return site.log("exclusion", slab_id, author, asdict(exclusion))
+    return site.log("exclusion", slab_id, author, exclusion)

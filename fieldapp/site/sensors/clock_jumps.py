@@ -1,6 +1,6 @@
 """The tablet's own clock. Time that it skipped never passed, and must earn no maturity."""
 
-from fieldapp.site.record.bodies import APP_AUTHOR, SITE_SUBJECT
+from fieldapp.site.record.bodies import APP_AUTHOR, SITE_SUBJECT, ClockJump
 from fieldapp.site.site import Site
 
 LEAST_JUMP_S = 30.0
@@ -17,6 +17,6 @@ def note_any_jump(site: Site) -> None:
     if boot == site.boot_id and abs(offset_s - float(last)) < LEAST_JUMP_S:
         return
     if boot == site.boot_id:
-        body = {"from_s": round(now_s - offset_s + float(last), 3), "to_s": now_s}
+        body = ClockJump(round(now_s - offset_s + float(last), 3), now_s)
         site.log("clock", SITE_SUBJECT, APP_AUTHOR, body)
     site.store.set_meta("clock_offset", f"{site.boot_id} {offset_s}")

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import SITE_SUBJECT
+from fieldapp.site.record.bodies import SITE_SUBJECT, LoadedFile
 from fieldapp.site.sensors.channels import FROM_FILE
 from fieldapp.site.sensors.readings import AHEAD_BY_S, store_checked
 from fieldapp.site.site import Site
@@ -94,8 +94,8 @@ def load(site: Site, author: str, seen: Preview, logger: str | None = None) -> L
                 "give another logger name, and assign its channels in place of the old ones",
             )
         if added:
-            body = {"file": seen.name, "sha256": seen.sha256, "logger": logger, "answers": seen.answers.given}
-            site.log("file", SITE_SUBJECT, author, body | {"channels": names, "count": added})
+            body = LoadedFile(seen.name, seen.sha256, logger, seen.answers.given, tuple(names), added)
+            site.log("file", SITE_SUBJECT, author, body)
     return Loaded(names, added)
 
 

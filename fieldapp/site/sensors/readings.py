@@ -1,12 +1,11 @@
 """The one way in for readings: from a live source, a file or a handheld meter."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from fieldapp.engineering.history import IN_THE_SLAB
-from fieldapp.engineering.job import field_range
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import text_field
+from fieldapp.site.record.bodies import Handheld
 from fieldapp.site.sensors.channels import assign_channel
 from fieldapp.site.sensors.clock_jumps import note_any_jump
 from fieldapp.site.site import Site
@@ -68,14 +67,6 @@ def _flood(site: Site, channels: set[str]) -> set[str]:
     return set(sorted(new - awaited)[room:])
 
 
-@dataclass(frozen=True, kw_only=True)
-class Handheld:
-    """A meter's reading stands in for one of the slab's probes, so that probe's maturity carries on."""
-
-    probe: str = field(metadata=text_field("In place of probe", 200))
-    temp_f: float = field(metadata=field_range("Temperature", -40, 190))
-
-
 def log_handheld(
     site: Site,
     author: str,
@@ -103,8 +94,7 @@ def log_handheld(
             assign_channel(
                 site, author, slab_id, channel, role=roles.get(told.probe, "slab"), probe=told.probe
             )
-        body = {"probe": told.probe, "temp_f": told.temp_f}
-        entry = site.log("handheld", slab_id, author, body, happened_s=happened_s, entry_id=entry_id)
+        entry = site.log("handheld", slab_id, author, told, happened_s=happened_s, entry_id=entry_id)
         site.store.readings.add(
             [Reading(channel, (told.temp_f - 32) / 1.8, entry.entered_s, entry.happened_s)]
         )

@@ -1,13 +1,9 @@
 """What a site keeps by name, such as mixes and reels: one subject each, and its latest entry stands."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
-
 from fieldapp.engineering.jack import Jack
-from fieldapp.engineering.job import STRAND_AREAS_IN2, Mix, field_range
+from fieldapp.engineering.job import Mix
 from fieldapp.site.errors import InputError, NotFoundError
-from fieldapp.site.record.bodies import lists_to_tuples, text_field
+from fieldapp.site.record.bodies import Reel, body_as
 from fieldapp.site.site import Site, new_id
 from fieldapp.store import Entry
 
@@ -25,12 +21,12 @@ def id_named(site: Site, kind: str, name: str | None) -> str | None:
 
 
 def save_named(
-    site: Site, author: str, kind: str, body: Mapping[str, Any], subject: str | None, entry_id: str | None
+    site: Site, author: str, kind: str, body: Mix | Reel, subject: str | None, entry_id: str | None
 ) -> str:
     with site.store.transaction():
         if entry_id and (stored := site.store.log.get(entry_id)):
             return stored.subject
-        known, name = latest(site, kind), body["name"]
+        known, name = latest(site, kind), body.name
         if subject and subject not in known:
             raise NotFoundError(f"There is no such {kind} on this site. Choose one from the list.")
         if not 0 < len(name) <= LONGEST_NAME:
@@ -41,40 +37,27 @@ def save_named(
 
 
 def site_mixes(site: Site) -> dict[str, Mix]:
-    return {key: Mix(**lists_to_tuples(entry.body)) for key, entry in latest(site, "mix").items()}
+    return {key: body_as(Mix, entry.body) for key, entry in latest(site, "mix").items()}
 
 
 def save_mix(
     site: Site, author: str, mix: Mix, mix_id: str | None = None, *, entry_id: str | None = None
 ) -> str:
-    return save_named(site, author, "mix", asdict(mix), mix_id, entry_id)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Reel:
-    name: str = field(metadata=text_field("Name", LONGEST_NAME))
-    strand: Literal["0.5", "0.6"] = field(metadata=field_range("Strand size"))
-    heat: str = field(metadata=text_field("Heat number", 80))
-    area_in2: float = field(metadata=field_range("Certified area", 0.14, 0.24))
-    modulus_ksi: float = field(metadata=field_range("Certified modulus", 26000, 31000))
-
-    def __post_init__(self) -> None:
-        if abs(self.area_in2 / STRAND_AREAS_IN2[self.strand] - 1) > 0.1:
-            raise ValueError(f"the certified area does not fit a {self.strand} in strand; check both")
+    return save_named(site, author, "mix", mix, mix_id, entry_id)
 
 
 def site_reels(site: Site) -> dict[str, Reel]:
-    return {key: Reel(**entry.body) for key, entry in latest(site, "reel").items()}
+    return {key: body_as(Reel, entry.body) for key, entry in latest(site, "reel").items()}
 
 
 def save_reel(
     site: Site, author: str, reel: Reel, reel_id: str | None = None, *, entry_id: str | None = None
 ) -> str:
-    return save_named(site, author, "reel", asdict(reel), reel_id, entry_id)
+    return save_named(site, author, "reel", reel, reel_id, entry_id)
 
 
 def save_jack(
     site: Site, author: str, jack: Jack, jack_id: str | None = None, *, entry_id: str | None = None
 ) -> str:
     """With a `jack_id`, a new calibration of that jack."""
-    return site.log("jack", jack_id or new_id(), author, asdict(jack), entry_id=entry_id).subject
+    return site.log("jack", jack_id or new_id(), author, jack, entry_id=entry_id).subject

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from fieldapp.engineering.history import Role
@@ -10,7 +10,6 @@ from fieldapp.engineering.job import Job, Limits
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import (
     SITE_SUBJECT,
-    job_body,
 )
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.sensors import channels
@@ -143,7 +142,7 @@ def save_limits(
                 site, author, replace(site.slab(slab_id).job, limits=limits), slab_id, entry_id=entry_id
             )
         else:
-            site.log("limits", SITE_SUBJECT, author, asdict(limits), entry_id=entry_id)
+            site.log("limits", SITE_SUBJECT, author, limits, entry_id=entry_id)
 
 
 def save_slab(
@@ -168,5 +167,5 @@ def save_slab(
             )
         corrects = old.of_kind("slab")[-1].id if old else None
         return site.log(
-            "slab", slab_id or new_id(), author, job_body(job), corrects=corrects, entry_id=entry_id
+            "slab", slab_id or new_id(), author, job, corrects=corrects, entry_id=entry_id
         ).subject

@@ -12,6 +12,7 @@ from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.engineering.planning.crew_queue import Queue, crew_queue
 from fieldapp.engineering.planning.passes import MARK_S
 from fieldapp.site.record.bodies import APP_AUTHOR
+from fieldapp.site.record.entry_kinds import kind_of
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.finished_slabs import FinishedSlabs
@@ -76,11 +77,6 @@ def is_starting(site: Site) -> bool:
     return cache.board is None and cache.lock.locked()
 
 
-def board_of(site: Site, at_s: float | None = None) -> Board:
-    """Worked out afresh. Finished slabs, and those quiet for a week, get no forecast."""
-    return _board(site, _BoardCache(site), site.now_s() if at_s is None else at_s, {})
-
-
 def _cache_of(site: Site) -> _BoardCache:
     return _caches.get(site) or _caches.setdefault(site, _BoardCache(site))
 
@@ -109,6 +105,7 @@ def _renewed(site: Site, cache: _BoardCache) -> Board:
 
 
 def _board(site: Site, cache: _BoardCache, at_s: float, kept: Mapping[SlabRecord, Advice]) -> Board:
+    """Finished slabs, and those quiet for a week, get no forecast."""
     slabs, quiet = [], []
     finished, unfinished = cache.finished_slabs.sort(site, at_s)
     for record in map(site.slab, unfinished):
@@ -142,7 +139,7 @@ def _last_heard_s(site: Site, record: SlabRecord, at_s: float) -> float:
     entered_s = (
         e.entered_s
         for e in record.entries
-        if e.kind not in ("acknowledgement", "loss_settings") and e.author != APP_AUTHOR
+        if (e.kind == "sign_off" or kind_of(e.kind).reopens_sign_off) and e.author != APP_AUTHOR
     )
     return max([record.job.pour.batched_s, *read_s, *entered_s])
 

@@ -1,7 +1,7 @@
 """A break's strength from the testing machine's load. Inches and pounds-force give psi."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 from fieldapp.engineering.job import PLAUSIBLE_PSI, StrengthKind
 from fieldapp.site.errors import InputError
@@ -54,7 +54,7 @@ def log_break(
         raise InputError.at(
             "cylinders_psi", f"give each {result.kind} strength, from 0 to {most}; check the unit"
         )
-    body = asdict(result)
+    body = result
     return site.log(
         "break", slab_id, author, body, happened_s=happened_s, corrects=corrects, entry_id=entry_id
     )

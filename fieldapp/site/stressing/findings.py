@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import Finding
+from fieldapp.site.record.bodies import Finding, LoggedFinding
 from fieldapp.site.site import Site
 from fieldapp.store import Entry
 
@@ -21,10 +21,11 @@ def log_finding(
     record = site.slab(slab_id)
     record.check_strand(finding.strand)
     record.check_after_batching(happened_s)
-    body = asdict(finding) | {"force_kips": None}
+    force_kips = None
     if finding.what == "lift_off":
         if finding.gauge_psi is None:
             raise InputError.at("gauge_psi", "give the gauge reading at which the wedges lifted")
         jack = next((each.jack for each in site.jacks() if each.id == finding.jack), None)
-        body["force_kips"] = jack.force_kips(finding.gauge_psi) if jack else None
+        force_kips = jack.force_kips(finding.gauge_psi) if jack else None
+    body = LoggedFinding(**asdict(finding), force_kips=force_kips)
     return site.log("finding", slab_id, author, body, happened_s=happened_s, entry_id=entry_id)

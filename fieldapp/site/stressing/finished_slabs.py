@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.advice.instruction import instruction_for
 from fieldapp.engineering.method.assessment import assess
 from fieldapp.engineering.planning.progress import progress_of
@@ -39,7 +40,7 @@ class FinishedSlabs:
         if self._marks.get(slab_id) == last_position or self._unfinished.get(slab_id) == last_position:
             return self._marks.get(slab_id) == last_position
         record = site.slab(slab_id)
-        state = assess(record.job, [], record.history, at_s)
+        state = assess(METHOD_VERSION, record.job, [], record.history, at_s)
         is_finished = instruction_for(state, progress_of(state), None).action == "done"
         if all(entry.happened_s <= at_s for entry in record.entries) and not site.store.in_transaction:
             (self._marks if is_finished else self._unfinished)[slab_id] = last_position

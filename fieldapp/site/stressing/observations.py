@@ -1,27 +1,10 @@
 """Cracks and notes. They are part of the record, and change no advice."""
 
-from dataclasses import asdict, dataclass, field
-
-from fieldapp.engineering.job import Weather, field_range
+from fieldapp.engineering.job import Weather
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import text_field
+from fieldapp.site.record.bodies import Blankets, Crack, Note
 from fieldapp.site.site import Site
 from fieldapp.store import Entry
-
-
-@dataclass(frozen=True, kw_only=True)
-class Crack:
-    """End A is where the slab's length is measured from, however it is stressed."""
-
-    place_ft: float = field(metadata=field_range("Distance from end A", 0, 1500))
-    width_in: float | None = field(default=None, metadata=field_range("Crack width", 0, 2))
-    note: str = field(default="", metadata={"title": "Note", "max_length": 2000})
-    photo_sha256: str | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Note:
-    note: str = field(metadata=text_field("Note"))
 
 
 def log_observation(
@@ -44,9 +27,7 @@ def log_observation(
         if seen.photo_sha256 and site.store.attachments.get(seen.photo_sha256) is None:
             raise InputError.at("photo", "that photo is not on this tablet; choose it again")
     kind = "crack" if isinstance(seen, Crack) else "note"
-    return site.log(
-        kind, slab_id, author, asdict(seen), happened_s=happened_s, corrects=corrects, entry_id=entry_id
-    )
+    return site.log(kind, slab_id, author, seen, happened_s=happened_s, corrects=corrects, entry_id=entry_id)
 
 
 def log_blankets(
@@ -59,7 +40,7 @@ def log_blankets(
     entry_id: str | None = None,
 ) -> Entry:
     site.slab(slab_id).check_after_batching(happened_s)
-    return site.log("blankets", slab_id, author, {"on": on}, happened_s=happened_s, entry_id=entry_id)
+    return site.log("blankets", slab_id, author, Blankets(on), happened_s=happened_s, entry_id=entry_id)
 
 
 def log_weather(
@@ -68,4 +49,4 @@ def log_weather(
     """It takes the place of the slab's earlier low and high."""
     if weather.low_f is None:
         raise InputError.at("low_f", "give tonight's low")
-    return site.log("weather", site.slab(slab_id).id, author, asdict(weather), entry_id=entry_id)
+    return site.log("weather", site.slab(slab_id).id, author, weather, entry_id=entry_id)

@@ -8,7 +8,7 @@ from fieldapp.engineering.advice.advise import Advice
 from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.engineering.planning.progress import LEAST_GAIN_KIPS, Anchor, anchors_below
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import APP_AUTHOR, Decision
+from fieldapp.site.record.bodies import APP_AUTHOR, Authorisation, Decision
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.decisions import withdraw
@@ -62,13 +62,8 @@ def authorise_pass(
             raise InputError.at("force_kips", f"a pass must add at least {gain}; raise it, or wait")
         _check_jack(site, advice, force_kips, jack_id)
         goes_on = progress.left and force_kips < progress.force_kips + LEAST_GAIN_KIPS
-        body = {
-            "force_kips": force_kips,
-            "allowed_kips": state.allowed.force_kips,
-            "stage": state.allowed.stage,
-            "number": progress.passes + (not goes_on),
-            "jack": jack_id,
-        }
+        number = progress.passes + (not goes_on)
+        body = Authorisation(force_kips, state.allowed.force_kips, state.allowed.stage, number, jack_id)
         return site.log("pass", slab_id, author, body, entry_id=entry_id)
 
 

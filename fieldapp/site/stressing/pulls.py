@@ -1,7 +1,6 @@
 """Logging a pull. The log takes what happened: one that broke the rules is flagged, never refused."""
 
-from dataclasses import asdict
-from typing import Any
+from dataclasses import asdict, replace
 
 from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.history import Pull
@@ -10,7 +9,7 @@ from fieldapp.engineering.method.assessment import Assessment, assess
 from fieldapp.engineering.method.elongation import JudgedPull, judge_pull
 from fieldapp.engineering.planning.progress import LEAST_GAIN_KIPS
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import Flag, PullReport, lists_to_tuples
+from fieldapp.site.record.bodies import AdviceInForce, Flag, LoggedPull, PullReport, body_as
 from fieldapp.site.record.evidence import Evidence
 from fieldapp.site.record.slab_record import (
     SlabRecord,
@@ -53,18 +52,18 @@ def log_pull(
             record = record.without(first.id)
             flags.append("repeat" if _agrees(first, report) else "disputed")
         evidence = site.evidence(record, at_s)
-        state = assess(record.job, evidence.probes(), record.history, at_s)
+        state = assess(METHOD_VERSION, record.job, evidence.probes(), record.history, at_s)
         pull = Pull(at_s, report.strand, report.end, force_kips, report.elongation_in, report.seating_in)
         judged = judge_pull(record.job, state.strands[report.strand - 1].pulls, pull)
-        body = asdict(report) | {
-            "force_kips": force_kips,
-            "calibration": calibration,
-            "repeats": first.id if first else None,
-            "flags": _broken_rules(state, judged) + flags,
-            "verdict": judged.verdict,
-            "expected": asdict(judged.expected),
-            "advice": _advice_in_force(site, state, evidence, report.strand),
-        }
+        body = LoggedPull(
+            **asdict(replace(report, force_kips=force_kips)),
+            calibration=calibration,
+            repeats=first.id if first else None,
+            flags=(*_broken_rules(state, judged), *flags),
+            verdict=judged.verdict,
+            expected=judged.expected,
+            advice=_advice_in_force(site, state, evidence, report.strand),
+        )
         when_s = at_s if happened_s is None else happened_s
         return site.log(
             "pull", slab_id, author, body, happened_s=when_s, corrects=corrects, entry_id=entry_id
@@ -116,7 +115,7 @@ def _applied_force(
     if report.gauge_psi is None:
         raise InputError.at("gauge_psi", "give the gauge reading")
     entry = ([each for each in calibrations if each.body["calibrated_s"] <= at_s] or calibrations)[-1]
-    jack = Jack(**lists_to_tuples(entry.body))
+    jack = body_as(Jack, entry.body)
     flags: list[Flag] = ["jack_expired"] if jack.expired(at_s, record.job.limits.calibration_days) else []
     force_kips = jack.force_kips(report.gauge_psi)
     if force_kips is None:
@@ -141,19 +140,19 @@ def _broken_rules(state: Assessment, judged: JudgedPull) -> list[Flag]:
     return flags
 
 
-def _advice_in_force(site: Site, state: Assessment, evidence: Evidence, strand: int) -> dict[str, Any]:
+def _advice_in_force(site: Site, state: Assessment, evidence: Evidence, strand: int) -> AdviceInForce:
     allowed = state.allowances[strand - 1]
-    return {
-        "method": METHOD_VERSION,
-        "allowed_kips": allowed.force_kips,
-        "stage": allowed.stage,
-        "governs": allowed.governs,
-        "maturity": state.cure.maturity,
-        "tensile_psi": state.tensile_psi,
-        "compressive_psi": state.compressive_psi,
-        "basis": state.strength.basis,
-        "stale": state.cure.is_stale,
-        "heads": site.store.log.heads(),
-        "batches": dict(evidence.batches),
-        "readings_sha256": evidence.sha256(),
-    }
+    return AdviceInForce(
+        method=state.method,
+        allowed_kips=allowed.force_kips,
+        stage=allowed.stage,
+        governs=allowed.governs,
+        maturity=state.cure.maturity,
+        tensile_psi=state.tensile_psi,
+        compressive_psi=state.compressive_psi,
+        basis=state.strength.basis,
+        stale=state.cure.is_stale,
+        heads=site.store.log.heads(),
+        batches=dict(evidence.batches),
+        readings_sha256=evidence.sha256(),
+    )

@@ -9,7 +9,6 @@ from flask_babel import gettext as _
 
 from fieldapp.site.admin.accounts import (
     ROLES,
-    Account,
     Person,
     check_pin,
     locked_for_min,
@@ -19,6 +18,7 @@ from fieldapp.site.admin.accounts import (
     set_pin,
 )
 from fieldapp.site.errors import InputError
+from fieldapp.site.record.bodies import Account
 from fieldapp.web.accounts.forms import PinChange, ask_for_pin, new_pin
 from fieldapp.web.sensors.source_forms import Typed, own_addresses
 from fieldapp.web.shared.access import allow, current_author, may, refuse, sign_in, signed_in

@@ -5,9 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from fieldapp.site.admin.accounts import (
     ROLES,
-    Account,
     Person,
-    RoleName,
     check_pin,
     has_pin,
     locked_for_min,
@@ -17,6 +15,7 @@ from fieldapp.site.admin.accounts import (
     tries_left,
 )
 from fieldapp.site.errors import InputError
+from fieldapp.site.record.bodies import Account, RoleName
 from fieldapp.site.site import Site
 from fieldapp.web.shared.access import allow, landing, sign_in, sign_out
 from fieldapp.web.shared.context import current_site

@@ -11,6 +11,7 @@ from fieldapp.desk.pavement_losses import LossSettings, effective_prestress
 from fieldapp.site.audit import review
 from fieldapp.site.audit.conflicts import conflicts
 from fieldapp.site.audit.verify import verify
+from fieldapp.site.record.bodies import Ruling
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.setup.settings import loss_settings_of, save_loss_settings
 from fieldapp.site.stressing.passes import open_pass_or_withdraw
@@ -107,7 +108,7 @@ def slab(slab_id: str) -> str:
 def rule(slab_id: str) -> ResponseReturnValue:
     if request.method != "POST":  # a refused form leaves the browser at this address
         return redirect(url_for(".slab", slab_id=slab_id))
-    form = Form(review.Ruling, current_display(), request.form)
+    form = Form(Ruling, current_display(), request.form)
     with form.refusals():
         keys, strands = request.form.getlist("exception"), request.form.getlist("release", type=int)
         review.rule_on(current_site(), current_author(), slab_id, keys, form.parse(), strands, form.entry_id)
@@ -206,7 +207,7 @@ def _slab_page(
         reopened=[logbook.line_of(record, each.id, display) for each in signed.reopened_by] if signed else [],
         pulls=lists.pulls_by_strand(record),
         jacks=_jack_names(),
-        ruling_form=ruling_form or Form(review.Ruling, display),
+        ruling_form=ruling_form or Form(Ruling, display),
         sign_form=sign_form or Form(Signature, display),
         **_desk_facts(found, loss_form),
     )

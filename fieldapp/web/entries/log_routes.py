@@ -7,7 +7,8 @@ from flask import Blueprint, abort, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from fieldapp.site.record.bodies import Decision
-from fieldapp.site.stressing.decisions import WITHDRAWABLE_KINDS, withdraw
+from fieldapp.site.record.entry_kinds import ENTRY_KINDS
+from fieldapp.site.stressing.decisions import withdraw
 from fieldapp.web.entries import logbook
 from fieldapp.web.entries.flow import ENGINEERS_ALONE, entry_of, form_page, may_change, saved, typed
 from fieldapp.web.shared.access import allow, current_author
@@ -40,7 +41,7 @@ def index(slab_id: str) -> str:
 @blueprint.route("/<entry_id>", methods=["GET", "POST"])
 @allow("inspector")
 def entry(slab_id: str, entry_id: str) -> ResponseReturnValue:
-    old = entry_of(slab_id, entry_id, *WITHDRAWABLE_KINDS)
+    old = entry_of(slab_id, entry_id, *(name for name, kind in ENTRY_KINDS.items() if kind.withdrawn_by))
     form = Form(Decision, current_display(), typed(), omit=("strand",))
     barred = "" if may_change(old) else ENGINEERS_ALONE
     if request.method == "POST":

@@ -4,27 +4,15 @@ from dataclasses import dataclass, replace
 
 from fieldapp.engineering.method.assessment import Assessment
 from fieldapp.site.record.bodies import FLAG_WORDS
+from fieldapp.site.record.entry_kinds import kind_of
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.stressing.breaks import SIZES
-from fieldapp.site.stressing.decisions import WITHDRAWABLE_KINDS
 from fieldapp.store import Entry
 from fieldapp.units import Display, counted
 from fieldapp.web.entries.break_form import judgement, load_figure, load_unit
 from fieldapp.web.entries.forms import FINDINGS
 from fieldapp.web.shared.figures import stretch
 from fieldapp.web.shared.labels import ROLES, VERDICTS, Look, duration
-
-TITLES = {
-    "slab": "Slab set up",
-    "exclusion": "Probe excluded",
-    "waiver": "Break waived",
-    "acceptance": "Slab accepted",
-    "hold": "Held",
-    "release": "Hold released",
-    "sign_off": "Signed off",
-    "withdrawal": "Entry withdrawn",
-    "acknowledgement": "Alarm acknowledged",
-}
 
 
 @dataclass(frozen=True)
@@ -38,7 +26,7 @@ class Line:
 
     @property
     def can_change(self) -> bool:
-        return self.stands and self.entry.kind in WITHDRAWABLE_KINDS
+        return self.stands and bool(kind_of(self.entry.kind).withdrawn_by)
 
 
 def lines(
@@ -81,7 +69,7 @@ def site_lines(entries: list[Entry], display: Display) -> list[Line]:
 
 
 def _line(entry: Entry, display: Display, stands: bool) -> Line:
-    body = entry.body
+    body, title = entry.body, kind_of(entry.kind).title
     if entry.kind == "pull":
         force = display.quantity(body["force_kips"], "kips")
         detail = "Force unknown" if "outside_calibration" in body["flags"] else force
@@ -111,38 +99,37 @@ def _line(entry: Entry, display: Display, stands: bool) -> Line:
         verdict = None if body["what"] == "lift_off" else Look(held, "alarm", "stop")
         return Line(entry, title, (force + body["note"]).rstrip(), verdict, stands=stands)
     if entry.kind == "crack":
-        return Line(entry, "Crack", f"{crack_words(entry, display)}. {body['note']}".rstrip(), stands=stands)
+        return Line(entry, title, f"{crack_words(entry, display)}. {body['note']}".rstrip(), stands=stands)
     if entry.kind == "ruling":
         detail = f"{body['about'].strip()} Reason: {body['reason']}"
         return Line(entry, f"Exception {body['outcome']}", detail, stands=stands)
     if entry.kind == "loss_settings":
         required_psi = body["required_psi"]
         required = display.quantity(required_psi, "psi") if required_psi else "not given"
-        return Line(entry, "Loss settings", f"Required effective prestress: {required}", stands=stands)
+        return Line(entry, title, f"Required effective prestress: {required}", stands=stands)
     if entry.kind == "blankets":
         return Line(entry, "Blankets on" if body["on"] else "Blankets off", "", stands=stands)
     if entry.kind == "weather":
         given = [(name, body[f"{name}_f"]) for name in ("low", "high")]
         detail = ", ".join(f"{name} {display.quantity(f, 'f')}" for name, f in given if f is not None)
-        return Line(entry, "Weather", detail[:1].upper() + detail[1:], stands=stands)
+        return Line(entry, title, detail[:1].upper() + detail[1:], stands=stands)
     if entry.kind == "handheld":
         detail = f"{display.quantity(body['temp_f'], 'f')}, in place of {body['probe']}"
-        return Line(entry, "Handheld reading", detail, stands=stands)
+        return Line(entry, title, detail, stands=stands)
     if entry.kind == "assignment":
         detail = body["probe"] + ("" if body["probe"] == body["channel"] else f", from {body['channel']}")
         detail += f": {ROLES[body['role']].lower()} from {display.clock(body['from_s'])}"
         if body["until_s"] is None:
-            return Line(entry, "Probe assigned", detail, stands=stands)
+            return Line(entry, title, detail, stands=stands)
         return Line(entry, "Assignment ended", f"{detail} to {display.clock(body['until_s'])}", stands=stands)
     if entry.kind == "file":
         detail = f"{body['file']}: {counted(body['count'], 'new reading')} from logger {body['logger']}"
-        return Line(entry, "File loaded", detail, stands=stands)
+        return Line(entry, title, detail, stands=stands)
     if entry.kind == "clock":
         jump_s = body["to_s"] - body["from_s"]
         title = f"The tablet's clock jumped {'forward' if jump_s > 0 else 'back'} {duration(abs(jump_s))}"
         detail = f"From {display.clock(body['from_s'])} to {display.clock(body['to_s'])}."
         return Line(entry, title, detail + " Skipped time earns no maturity." * (jump_s > 0), stands=stands)
-    title = TITLES.get(entry.kind, entry.kind.replace("_", " ").capitalize())
     if body.get("strand"):
         title += f": strand {body['strand']}"
     detail = ": ".join(str(body[key]) for key in ("probe", "reason", "note") if body.get(key))

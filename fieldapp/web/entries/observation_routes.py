@@ -6,10 +6,10 @@ from flask import Blueprint, Response, abort, request
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from fieldapp.site.record.bodies import Decision
+from fieldapp.site.record.bodies import Crack, Decision, Note
 from fieldapp.site.stressing.decisions import withdraw
 from fieldapp.site.stressing.findings import log_finding
-from fieldapp.site.stressing.observations import Crack, Note, log_blankets, log_observation, log_weather
+from fieldapp.site.stressing.observations import log_blankets, log_observation, log_weather
 from fieldapp.site.stressing.photos import keep_photo
 from fieldapp.web.entries.flow import being_corrected, form_page, id_of, saved, typed
 from fieldapp.web.entries.forms import Typed, blankets_form, finding_form, read_finding, weather_form, when

@@ -6,7 +6,8 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from fieldapp.site.errors import NotFoundError
-from fieldapp.site.setup.materials import Reel, save_reel, site_reels
+from fieldapp.site.record.bodies import Reel
+from fieldapp.site.setup.materials import save_reel, site_reels
 from fieldapp.web.setup.pour_form import STRAND_SIZES
 from fieldapp.web.shared.access import allow, current_author
 from fieldapp.web.shared.context import current_display, current_site

@@ -117,7 +117,9 @@ def charts_of(
     end_s = seen.at_s + charts.NEAR_AHEAD_S
     times_s = np.unique(np.r_[np.linspace(start_s, end_s, charts.POINTS), seen.at_s])
     until_s = min(end_s, latest_s)
-    state = assess(record.job, site.evidence(record, until_s).probes(), record.history, until_s)
+    state = assess(
+        seen.later.state.method, record.job, site.evidence(record, until_s).probes(), record.history, until_s
+    )
     temperatures = [
         charts.series(
             probe.name,

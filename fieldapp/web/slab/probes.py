@@ -10,10 +10,9 @@ import numpy as np
 from fieldapp.engineering.advice.advise import Advice
 from fieldapp.engineering.method.curing import STALE_AFTER_S, Cure
 from fieldapp.engineering.method.probe_faults import FAULT_WORDS
-from fieldapp.site.record.bodies import Assignment, Decision, Exclusion
+from fieldapp.site.record.bodies import Assignment, Decision, Exclusion, Handheld
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.sensors.channels import HANDHELD
-from fieldapp.site.sensors.readings import Handheld
 from fieldapp.site.site import Site
 from fieldapp.store import Entry
 from fieldapp.units import Display, counted

@@ -33,14 +33,17 @@ def after(job, *pulls, **history):
 )
 def test_the_strand_table(force_kips, length_ft, far_kips, elongation_in, seated_kips):
     strand = pulled(force_kips, length_ft=length_ft)
-    assert (strand.far_end_kips, strand.last_in) == approx((far_kips, elongation_in), abs=0.01)
+    unseated = pulled(force_kips, length_ft=length_ft, anchor_set_in=0)
+    assert (unseated.seated_kips[-1], strand.last_in) == approx((far_kips, elongation_in), abs=0.01)
     assert strand.seated_kips[0] == approx(seated_kips, rel=0.01)
     assert strand.last_seated_in == approx(elongation_in - 0.25, abs=0.01)
     assert (strand.seated_kips[-1] < far_kips - 0.1) == (length_ft == 50)
 
 
 def test_curvature_strand_size_and_the_mill_certificate_count():
-    assert pulled(20, length_ft=100, angle_rad=1).far_end_kips == approx(20 * 0.84366, 1e-4)
+    assert pulled(20, length_ft=100, angle_rad=1, anchor_set_in=0).seated_kips[-1] == approx(
+        20 * 0.84366, 1e-4
+    )
     assert pulled(15, length_ft=150, strand="0.5").last_in == approx(4.054 * 0.217 / 0.153, 1e-3)
     certified = pulled(15, length_ft=150, strand_area_in2=0.22, strand_modulus_ksi=29000)
     assert certified.last_in == approx(4.054 * 0.217 * 28500 / (0.22 * 29000), 1e-3)

@@ -6,7 +6,7 @@ from tests.support.method_fixture import answers_of, differences, inputs_of, rec
 
 def test_version_1_reproduces_its_recorded_answers():
     cases = recorded(1)
-    got = [answers_of(assess(*inputs_of(case))) for case in cases]
+    got = [answers_of(assess(1, *inputs_of(case))) for case in cases]
     assert differences(got, [case["answers"] for case in cases]) == []
 
 

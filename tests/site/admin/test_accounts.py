@@ -3,17 +3,9 @@ from contextlib import closing, suppress
 
 import pytest
 
-from fieldapp.site.admin.accounts import (
-    Account,
-    check_pin,
-    locked_for_min,
-    people,
-    save_person,
-    set_pin,
-    start_site,
-)
+from fieldapp.site.admin.accounts import check_pin, locked_for_min, people, save_person, set_pin, start_site
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import Settings
+from fieldapp.site.record.bodies import Account, Settings
 from fieldapp.site.site import Site
 
 PIN = "730194628501"

@@ -16,8 +16,8 @@ from fieldapp.site.audit import bundles
 from fieldapp.site.audit.conflicts import conflicts, settle
 from fieldapp.site.audit.verify import verify
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import BreakResult, Decision, PullReport, Settings
-from fieldapp.site.setup.materials import Reel, save_reel, site_reels
+from fieldapp.site.record.bodies import BreakResult, Decision, PullReport, Reel, Settings
+from fieldapp.site.setup.materials import save_reel, site_reels
 from fieldapp.site.setup.settings import save_settings
 from fieldapp.site.setup.slabs import save_slab
 from fieldapp.site.site import Site

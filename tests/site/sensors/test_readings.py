@@ -1,14 +1,9 @@
 import pytest
 
 from fieldapp.site.errors import InputError
+from fieldapp.site.record.bodies import Handheld
 from fieldapp.site.sensors.channels import assign_channel
-from fieldapp.site.sensors.readings import (
-    CLOCK_AHEAD,
-    CLOCK_NOT_SET,
-    Handheld,
-    log_handheld,
-    store_live_readings,
-)
+from fieldapp.site.sensors.readings import CLOCK_AHEAD, CLOCK_NOT_SET, log_handheld, store_live_readings
 from fieldapp.site.setup.slabs import save_slab
 from fieldapp.site.site import Site
 from firmware_bridge.reading import Reading

@@ -1,6 +1,6 @@
 from fieldapp.site.job_import import add_job
-from fieldapp.site.stressing.board import board_of
 from firmware_bridge.reading import Reading
+from tests.support.board import board_of
 
 
 def test_an_empty_site(site):

@@ -2,9 +2,10 @@
 
 from fieldapp.site.record.bodies import Decision
 from fieldapp.site.site import Site
-from fieldapp.site.stressing.board import board_of, current_board
+from fieldapp.site.stressing.board import current_board
 from fieldapp.site.stressing.decisions import decide
 from firmware_bridge.reading import Reading
+from tests.support.board import board_of
 from tests.web.support import Clock, add_twins, at, series3_readings
 
 

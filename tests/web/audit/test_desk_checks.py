@@ -5,7 +5,7 @@ import re
 import pytest
 
 from fieldapp.site.audit import review
-from fieldapp.site.record.bodies import PullReport
+from fieldapp.site.record.bodies import PullReport, Ruling
 from fieldapp.site.site import new_id
 from fieldapp.site.stressing.passes import authorise_pass, open_pass_or_withdraw
 from fieldapp.site.stressing.pulls import log_pull
@@ -84,7 +84,7 @@ def test_settings_leave_a_released_pass_alone(client, site, slab_id, url):
 
 
 def test_settings_do_not_reopen_a_sign_off(client, site, slab_id, url):
-    ruling = review.Ruling(outcome="accepted", reason="Seen")
+    ruling = Ruling(outcome="accepted", reason="Seen")
     for each in review.review_of(site, slab_id).open:
         review.rule(site, "Engineer", slab_id, each.key, ruling)
     review.sign_off(site, "Engineer", slab_id, len(site.slab(slab_id).entries))

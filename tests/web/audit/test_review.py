@@ -13,13 +13,13 @@ from fieldapp.engineering.method.elongation import judge_pull, strands_of
 from fieldapp.site.audit import bundles
 from fieldapp.site.audit.conflicts import conflicts, settle
 from fieldapp.site.audit.review import review_of, tails_may_be_cut
-from fieldapp.site.record.bodies import BreakResult, Decision, PullReport
+from fieldapp.site.record.bodies import BreakResult, Crack, Decision, Note, PullReport
 from fieldapp.site.sensors import channels
 from fieldapp.site.setup.slabs import save_slab
 from fieldapp.site.site import Site, new_id
 from fieldapp.site.stressing.breaks import log_break
 from fieldapp.site.stressing.decisions import withdraw
-from fieldapp.site.stressing.observations import Crack, Note, log_observation
+from fieldapp.site.stressing.observations import log_observation
 from fieldapp.site.stressing.photos import keep_photo
 from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.web import create_app

@@ -5,13 +5,14 @@ import pytest
 from fieldapp.site.alarms.current import standing_alarms
 from fieldapp.site.record.bodies import Decision, PullReport
 from fieldapp.site.sensors.channels import assign_channel
-from fieldapp.site.stressing.board import board_of, current_board
+from fieldapp.site.stressing.board import current_board
 from fieldapp.site.stressing.decisions import decide
 from fieldapp.site.stressing.observations import log_blankets
 from fieldapp.site.stressing.passes import authorise_pass
 from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.web.board.display import timeline
 from fieldapp.web.shared.labels import duration
+from tests.support.board import board_of
 from tests.web.support import add_jack, add_twins, at, hidden_inputs, series3_readings, use_si, words_of
 
 

@@ -1,0 +1,68 @@
+"""Every kind of log entry: its body, and how the rest of the app treats it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from fieldapp.desk.pavement_losses import LossSettings
+from fieldapp.engineering.jack import Jack
+from fieldapp.engineering.job import Job, Limits, Mix, Weather
+from fieldapp.site.record import bodies
+
+
+@dataclass(frozen=True)
+class EntryKind:
+    """The defaults are the cautious ones, and hold for a kind that a later release wrote."""
+
+    title: str
+    body: type = dict
+    withdrawn_by: Literal["inspector", "engineer"] | None = None
+    bears_on_force: bool = True  # if two tablets disagree on one, its slab is held
+    is_versioned: bool = False  # each is a whole new version of its subject, and the latest stands
+    reopens_sign_off: bool = True
+    is_outline: bool = False  # needed to name a slab and place its probes
+
+
+def _version(title: str, body: type) -> EntryKind:
+    return EntryKind(title, body, bears_on_force=False, is_versioned=True)
+
+
+ENTRY_KINDS = {
+    "settings": _version("Settings", bodies.Settings),
+    "limits": _version("Limits", Limits),
+    "jack": _version("Jack", Jack),
+    "mix": _version("Mix", Mix),
+    "reel": _version("Reel", bodies.Reel),
+    "slab": EntryKind("Slab set up", Job, is_outline=True),
+    "assignment": EntryKind("Probe assigned", bodies.Assignment, is_outline=True),
+    "exclusion": EntryKind("Probe excluded", bodies.Exclusion, is_outline=True),
+    "handheld": EntryKind("Handheld reading", bodies.Handheld),
+    "break": EntryKind("Break", bodies.BreakResult, "inspector"),
+    "pass": EntryKind("Pass", bodies.Authorisation, "inspector", bears_on_force=False),
+    "pull": EntryKind("Pull", bodies.LoggedPull, "inspector"),
+    "finding": EntryKind("Finding", bodies.LoggedFinding, "engineer"),
+    "waiver": EntryKind("Break waived", bodies.Decision, "engineer"),
+    "acceptance": EntryKind("Slab accepted", bodies.Decision, "engineer"),
+    "hold": EntryKind("Held", bodies.Decision, "engineer"),
+    "release": EntryKind("Hold released", bodies.Decision, "engineer"),
+    "blankets": EntryKind("Blankets", bodies.Blankets, "inspector", bears_on_force=False),
+    "weather": EntryKind("Weather", Weather, "inspector", bears_on_force=False),
+    "crack": EntryKind("Crack", bodies.Crack, "inspector", bears_on_force=False),
+    "note": EntryKind("Note", bodies.Note, "inspector", bears_on_force=False),
+    "withdrawal": EntryKind("Entry withdrawn", bodies.Decision, is_outline=True),
+    "settlement": EntryKind("Settlement", bodies.Settlement, is_outline=True),
+    "ruling": EntryKind("Ruling", bodies.LoggedRuling, bears_on_force=False),
+    "sign_off": EntryKind("Signed off", bodies.Signature, reopens_sign_off=False),
+    "loss_settings": EntryKind("Loss settings", LossSettings, reopens_sign_off=False),
+    "acknowledgement": EntryKind(
+        "Alarm acknowledged", bodies.Acknowledgement, bears_on_force=False, reopens_sign_off=False
+    ),
+    "person": EntryKind("Person", bodies.Account),
+    "pin": EntryKind("PIN changed", bodies.PinChange),
+    "token": EntryKind("API token", bodies.TokenChange),
+    "file": EntryKind("File loaded", bodies.LoadedFile),
+    "clock": EntryKind("The tablet's clock jumped", bodies.ClockJump),
+}
+
+
+def kind_of(name: str) -> EntryKind:
+    return ENTRY_KINDS.get(name) or EntryKind(name.replace("_", " ").capitalize())
