@@ -48,7 +48,7 @@ class Pull:
 
 @dataclass(frozen=True)
 class Hold:
-    """Stops one strand, or the whole slab where `strand` is None, until a later release."""
+    """Stops pulls on one strand, or on the whole slab where `strand` is None, until it is lifted."""
 
     at_s: float
     strand: int | None
@@ -81,7 +81,7 @@ class StrandFailure:
 
 @dataclass(frozen=True)
 class PassAuthorised:
-    """A pass released to the crew. The plan takes it as settled; it allows nothing."""
+    """A pass authorised for the crew. The planner assumes it will be finished; it raises no limit."""
 
     at_s: float
     force_kips: float

@@ -34,18 +34,18 @@ class Jack:
             )
 
     def expired(self, at_s: float, lasts_days: float) -> bool:
-        """A calibration dated after the pull is no better than an old one."""
+        """Whether the calibration is too old at `at_s`. One dated after `at_s` also counts as expired."""
         return not 0 <= at_s - self.calibrated_s <= lasts_days * 86400
 
     def force_kips(self, gauge_psi: float) -> float | None:
-        """None outside the calibration, which is never extrapolated."""
+        """The force at a gauge pressure. None outside the calibration, which is never extrapolated."""
         pressures, forces = zip(*sorted(self.points_psi_kips), strict=True)
         if not pressures[0] - 1e-6 <= gauge_psi <= pressures[-1] + 1e-6:
             return None
         return float(np.interp(gauge_psi, pressures, forces))
 
     def target(self, force_kips: float) -> tuple[float, float] | None:
-        """The highest mark inside the calibration that stays within that force, and its own force."""
+        """The highest calibrated gauge mark not over `force_kips`, as (psi, kips); None if there is none."""
         pressures, forces = zip(*sorted(self.points_psi_kips), strict=True)
         if force_kips < forces[0]:
             return None

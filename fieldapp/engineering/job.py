@@ -98,7 +98,7 @@ class Slab:
 
 @dataclass(frozen=True, kw_only=True)
 class Mix:
-    """Breaks are pairs of maturity (°F·h, or hours of equivalent age) and strength."""
+    """A mix and its lab breaks, each a pair of maturity (°F·h, or equivalent hours) and strength."""
 
     name: str = field(default="Mix", metadata=field_range("Name"))
     function: Literal["nurse_saul", "equivalent_age"] = field(
@@ -214,13 +214,13 @@ class Job:
 
 
 def zone_of(name: str) -> tzinfo:
-    """A zone's name, or a fixed offset such as -0500."""
+    """The time zone for an IANA name, or for a fixed offset such as -0500."""
     zone = datetime.strptime(name, "%z").tzinfo if name.startswith(("+", "-")) else None
     return zone or ZoneInfo(name)
 
 
 def standard_offset_s(name: str, at_s: float) -> float:
-    """Without daylight saving, which the sun ignores."""
+    """The zone's offset from UTC without daylight saving, for working out where the sun is."""
     moment = datetime.fromtimestamp(at_s, zone_of(name))
     offset, saving = moment.utcoffset(), moment.dst()
     return (offset.total_seconds() if offset else 0) - (saving.total_seconds() if saving else 0)

@@ -1,4 +1,4 @@
-"""Words that carry their numbers apart, so that each edge can show them in its own units."""
+"""Sentences, calculation steps and warnings whose numbers stay separate, to be shown in either units."""
 
 from dataclasses import dataclass
 from typing import Literal

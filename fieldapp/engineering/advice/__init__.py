@@ -1,1 +1,1 @@
-"""The method's permission and the plan, put into one instruction with its warnings and working."""
+"""Turns the allowed force and the plan into one instruction, with its warnings and calculation sheet."""

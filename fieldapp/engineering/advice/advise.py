@@ -19,7 +19,7 @@ from fieldapp.engineering.text import Reason, Step, Text
 
 @dataclass(frozen=True, eq=False)
 class Advice:
-    """`state` is what is known, and all permission comes from it. `night` is only expected."""
+    """One slab's advice. Allowed forces come only from `state`; `night` is the forecast and the plan."""
 
     state: Assessment
     progress: Progress
@@ -51,7 +51,7 @@ class Advice:
 def advise(
     job: Job, probes: Sequence[Probe], history: History, at_s: float, version: int = METHOD_VERSION
 ) -> Advice:
-    """Pure: it looks at nothing later than `at_s`, and at no clock, file or database."""
+    """The advice for one slab at `at_s`. It reads nothing later, and no clock, file or database."""
     state, plan_s = assess(version, job, probes, history, at_s), plan_time_s(history, at_s)
     return advice_from(
         state, outlook_of(state if plan_s == at_s else assess(version, job, probes, history, plan_s))
@@ -59,7 +59,7 @@ def advise(
 
 
 def advice_from(state: Assessment, night: Outlook | None) -> Advice:
-    """For a caller that keeps the night from one mark to the next."""
+    """Build the advice from an assessment and an outlook, so that a caller can reuse a cached outlook."""
     progress = progress_of(state)
     instruction = instruction_for(state, progress, night)
     found = gravest_first([*reasons(state), *outlook_warnings(state, night, instruction)])

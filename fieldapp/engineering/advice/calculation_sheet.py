@@ -27,7 +27,7 @@ def maturity_text(mix: Mix, maturity: float) -> Text:
 
 
 def bearing_limits_kips(state: Assessment) -> tuple[float, float]:
-    """ACI and PTI's, then AASHTO's."""
+    """The force that bearing under the plate allows: by ACI and PTI, then by AASHTO."""
     slab, psi = state.job.slab, state.compressive_psi
     aashto_kips = anchorage.aashto_bearing_psi(psi) * slab.plate_area_in2 / 1000
     return float(bearing_kips(slab, psi, state.allowed.spacing_in)), aashto_kips

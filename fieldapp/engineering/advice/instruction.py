@@ -39,7 +39,7 @@ def instruction_for(state: Assessment, progress: Progress, night: Outlook | None
             return Instruction("check_probes", Text("Check the probes: no readings are coming in."))
         return Instruction("wait", Text("Put the probes in: there is no reading from the slab yet."))
     wanted = wanted_break(state)
-    # A break that can free a force comes before blankets, whose alarm stands beside it.
+    # A break that could allow a force comes first; the need for blankets is raised as a separate alarm.
     if wanted and wanted.is_due and wanted.purpose != "final":
         return _make_break(state, wanted, night)
     if night and night.relief and night.plan.outlook == "crack expected":
@@ -73,7 +73,7 @@ def _stress(state: Assessment, progress: Progress, night: Outlook | None) -> Ins
         words = Text(what + " to {force_kips}.", force_kips=progress.force_kips)
         return Instruction("stress", words, state.at_s, progress.force_kips, progress.left)
     anchors = anchors_below(state, allowed.force_kips)
-    # The final stage needs no forecast: a break may release it long after the probes are gone.
+    # The final stage needs no forecast: a break may allow it long after the probes are gone.
     is_final = allowed.stage == "final" and (
         night is None or allowed.governs in ("strand", "seated", "design")
     )

@@ -100,7 +100,7 @@ def lowest_kips(limits: dict[str, Values]) -> Floats:
 
 
 def allowance(job: Job, strength: Strength, maturity: float, spacing_in: float, accepted: bool) -> Allowance:
-    """For a strand that is not on hold."""
+    """The allowed force, its stage and the limit that governs, for a strand that is not on hold."""
     final_psi = float(strength.final_psi(maturity))
     stage: Stage = "final" if final_psi >= job.limits.fci_psi - 1e-6 else "early"
     gates: dict[str, Values] = {"range": 0.0} if untested(job.slab) and not accepted else {}

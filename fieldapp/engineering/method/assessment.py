@@ -1,4 +1,4 @@
-"""Where a slab stands at one moment, from what is already known. All permission comes from here."""
+"""A slab's strength, stresses and allowed force at one moment, from readings and entries, not forecasts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -56,7 +56,7 @@ class Assessment:
 
     @property
     def cannot_confirm(self) -> bool:
-        """A long gap in the readings would make any break count for nothing."""
+        """Whether a gap of over 3 h in the readings would stop a break made now from confirming the curve."""
         cure = self.cure
         if self.strength.basis != "unconfirmed" or self.allowed.stage == "final" or cure.is_stale:
             return False
@@ -78,18 +78,18 @@ class Assessment:
         return final_psi if self.allowed.stage == "final" else float(self.strength.compressive_psi(maturity))
 
     def without_past_readings(self) -> "Assessment":
-        """For keeping. It still says where the slab stands, but no longer how it got there."""
+        """A copy with only each probe's last reading, small enough to cache. It cannot give past stresses."""
         return replace(self, cure=self.cure.last_only())
 
     def modulus_psi(self, maturity: Values) -> Floats:
-        """The expected modulus, which the upper bound's must bound."""
+        """The expected elastic modulus, capped at the modulus used for the upper bound on tension."""
         modulus_psi = expected_modulus_psi(
             self.strength.stiffness_psi(maturity), self.job.limits.modulus_factor
         )
         return np.minimum(modulus_psi, UPPER_BOUND_MODULUS_PSI)
 
     def stresses(self, times_s: Floats | None = None) -> Stresses:
-        """At those past times, by what is known now; by default, now alone."""
+        """Strength and tension at the given past times, from what is known now. The default is `at_s`."""
         times_s = floats([self.at_s]) if times_s is None else times_s
         maturity, drop_f = self.cure.maturity_at(times_s), self.cure.drop_at(times_s)
         mid_psi, mean_psi = prestress_psi(self.job, self.strands, times_s)
@@ -104,7 +104,7 @@ class Assessment:
 
 
 def assess(version: int, job: Job, probes: Sequence[Probe], history: History, at_s: float) -> Assessment:
-    """All permission to pull, by that version of the method. A released version's answers never change."""
+    """Assess a slab at `at_s` by one version of the method. A published version's answers never change."""
     if version not in METHOD_VERSIONS:
         raise ValueError(f"version {version} of the method needs a newer fieldapp")
     history = history.until(at_s)

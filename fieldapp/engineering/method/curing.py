@@ -1,4 +1,4 @@
-"""A slab's probes taken together: the least mature governs strength, the largest drop stress."""
+"""A slab's probes taken together. Strength uses the least mature; stress uses the largest cooling."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -85,7 +85,7 @@ class Cure:
 
     @property
     def maturity(self) -> float:
-        """In the mix's own function."""
+        """The least mature probe's maturity: °F·h or equivalent hours, by the mix's maturity function."""
         return min((float(track.maturity[-1]) for track in self.tracks), default=0.0)
 
     @property
@@ -134,7 +134,7 @@ class Cure:
         return floats(np.max(each, axis=0)) if each else np.zeros_like(times_s)
 
     def highest_maturity(self, at_s: float) -> tuple[float, bool]:
-        """The most that a cylinder broken then can have had, and whether a long gap hides it."""
+        """The most maturity a cylinder broken at `at_s` can have had, and whether a long gap came first."""
         own = [p for p in self.reading("cylinder") if p.times_s[-1] >= at_s - STALE_AFTER_S]
         probes = own or self.reading(*IN_THE_SLAB, "cylinder")
         if not probes:
@@ -266,7 +266,7 @@ def _follow(
         # Compared as totals since the last reading: step by step, noise would add up to a drop.
         since_f = np.interp(knots, other.times_s, other.temps_f)
         changes_f = np.where(covers, np.minimum(changes_f, since_f[1:] - since_f[0]), changes_f)
-    # Until it counts as failed it cannot outrun its own last rate, so a missed reading gains nothing.
+    # Until the probe counts as failed, cap its gain at its last rate: missing a reading must not help.
     own_gains = rate(probe.temps_f[-1:]) * np.diff(knots) / HOUR_S
     gains = np.where(knots[1:] <= failed_s, np.minimum(gains, own_gains), gains)
     return (
@@ -277,7 +277,7 @@ def _follow(
 
 
 def _set_time(probe: Probe, job: Job) -> float | None:
-    """Judged on the high side, because an earlier set gives a larger drop."""
+    """When the concrete set, or None. It uses the high maturity, as an earlier set gives a larger drop."""
     times = []
     for rate, threshold in set_thresholds(job.mix):
         high = _high(probe, job.pour, rate)

@@ -153,7 +153,7 @@ def _flat_lines(probe: Probe, peers: list[Probe]) -> Iterator[_Run]:
         if not is_caught.any():
             continue
         start = _from(probe, peers, first + 1, first + int(is_caught.argmax()))
-        # One that never moved may be in a curing room. It goes only if it reads warmer than a live one.
+        # A probe that never moved may be in a curing room. Drop it only if warmer than a working probe.
         if moves.size or _is_failure_value(temps_f) or (is_left_behind.any() and start == first + 1):
             yield "flat", start, end
         else:
@@ -161,7 +161,7 @@ def _flat_lines(probe: Probe, peers: list[Probe]) -> Iterator[_Run]:
 
 
 def _from(probe: Probe, peers: list[Probe], began: int, caught: int) -> int:
-    """From when it went wrong, unless it would gain by following the others from then."""
+    """The first index to leave out: `began`, or `caught` if following its peers would add maturity."""
     span = slice(began, caught + 1)
     reading = [peer for peer in peers if peer.times_s[-1] >= probe.times_s[began]]
     if not reading or probe.role not in IN_THE_SLAB:
@@ -216,13 +216,13 @@ def _follows_air(
 
 
 def _next_jump(probe: Probe, first: int) -> int:
-    """Where someone put the leads right, if they did."""
+    """The index after the next sudden rise, taken as reversed leads being put right; else the end."""
     rises = np.flatnonzero(np.diff(probe.temps_f[first:]) > JUMP_F)
     return first + int(rises[0]) + 1 if rises.size else len(probe.times_s)
 
 
 def _on_grid(probe: Probe | None, grid_s: Floats) -> Floats:
-    """NaN where it was not reading."""
+    """The probe's temperature at each grid time, or NaN where it was not reading."""
     if probe is None:
         return np.full_like(grid_s, np.nan)
     after = np.searchsorted(probe.times_s, grid_s)

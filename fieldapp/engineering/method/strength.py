@@ -23,7 +23,7 @@ WAIVED_SCALE = 0.85
 # After a low break, the next is due once the slab is this much more mature.
 RETEST_GROWTH = 1.25
 # f'c over splitting strength where there is no compressive curve: typical, and just under the
-# lowest ratio in the report's Table 5.2 from 35 psi up (6.2). Neither releases a stage.
+# lowest ratio in the report's Table 5.2 from 35 psi up (6.2). Neither can allow final stressing.
 TYPICAL_COMPRESSIVE_RATIO = 8
 LOWEST_COMPRESSIVE_RATIO = 6
 
@@ -69,18 +69,18 @@ class Strength:
         return self._scaled("splitting", maturity)
 
     def compressive_psi(self, maturity: Values) -> Floats:
-        """For limits that can only lower a force."""
+        """Compressive strength for the bearing and contract limits; a low estimate if it has no curve."""
         if self.mix.compressive_psi:
             return self._scaled("compressive", maturity)
         return LOWEST_COMPRESSIVE_RATIO * self.tensile_psi(maturity)
 
     def final_psi(self, maturity: Values) -> Floats:
-        """The compressive strength that may release final stressing."""
+        """The compressive strength that is compared with f'ci to allow final stressing."""
         by_curve = self._scaled("compressive", maturity) * self.curve_allows_final
         return np.maximum(by_curve, self.face_value_psi)
 
     def stiffness_psi(self, maturity: Values) -> Floats:
-        """f'c for the modulus. Doubt must not soften the slab, so nothing but a break lowers it."""
+        """f'c for the modulus. A stiffer slab has more tension, so only a weak break lowers this."""
         own = bool(self.mix.compressive_psi)
         curve = curve_of(self.mix, "compressive" if own else "splitting")
         assert curve is not None
@@ -130,7 +130,7 @@ def judge(tested: Break, cure: Cure) -> JudgedBreak:
 
 
 def strength_of(cure: Cure, history: History) -> Strength:
-    """`history` is already cut at the time of the advice, oldest first."""
+    """The pour's strength after its breaks and any waiver. `history` must come from `History.until`."""
     mix = cure.job.mix
     judged = tuple(judge(tested, cure) for tested in history.breaks)
     settled = Strength(mix, "waived", WAIVED_SCALE) if history.approved("waiver") else Strength(mix)
@@ -169,18 +169,18 @@ def _last_maturity(mix: Mix, kind: StrengthKind) -> float:
 
 
 def _vouched_to(mix: Mix, by: JudgedBreak) -> float:
-    """A break judged against the level end of its curve says nothing of a splitting curve beyond it."""
+    """The maturity where strength is held: the end of the break's curve, if it was past it; else inf."""
     last = _last_maturity(mix, by.tested.kind)
     return last if 0 < last < min(by.maturity, _last_maturity(mix, "splitting")) else math.inf
 
 
 def _could_confirm(one: JudgedBreak) -> bool:
-    """But for a gap. Only such a break may lift the doubt that an earlier one cast."""
+    """Whether only a gap kept this break from confirming. If so, it supersedes earlier doubtful breaks."""
     return one.status == "after_gap" and one.predicted_psi >= FLOOR_PSI.get(one.tested.kind, math.inf)
 
 
 def _casts_doubt(one: JudgedBreak, so_far: Strength) -> bool:
-    """A break that cannot confirm can still lower: otherwise a gap would hide a bad batch."""
+    """Whether a break that cannot confirm still counts against the slab: it is weak, or follows a gap."""
     if one.status == "confirms" or so_far.basis == "unconfirmed":
         return False
     return one.status == "after_gap" or (one.ratio or 0) < SET_ASIDE_BELOW

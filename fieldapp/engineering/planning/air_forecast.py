@@ -42,7 +42,7 @@ class AirForecast:
 
 @cache
 def draws(rows: int, stream: int) -> Floats:
-    """Fixed normal draws, a column for each member, in opposed pairs: the forecast stays pure."""
+    """Seeded normal draws in ± pairs, a column for each ensemble member, so that forecasts repeat."""
     half = np.random.RandomState(stream).standard_normal((rows, MEMBERS // 2))
     half /= np.sqrt(np.mean(half**2, axis=1, keepdims=True))
     return np.stack([half, -half], axis=2).reshape(rows, MEMBERS)
@@ -51,7 +51,7 @@ def draws(rows: int, stream: int) -> Floats:
 def sky_of(
     times_s: Floats, now: int, time_zone: str, air: Probe | None, note: WeatherNote, guess_f: float
 ) -> AirForecast:
-    """`times_s` is evenly spaced, with the present at index `now`."""
+    """Forecast the air and sun at `times_s`, which is evenly spaced with the present at index `now`."""
     offset_s = standard_offset_s(time_zone, float(times_s[now]))
     hours = (times_s + offset_s) / HOUR_S % 24
     swing = np.interp(hours, *_SWING) - 0.5

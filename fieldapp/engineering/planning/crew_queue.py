@@ -37,7 +37,7 @@ class Queue:
 
 
 def crew_queue(passes: Mapping[str, Sequence[Pass]], crews: int, now_s: float) -> Queue:
-    """`passes` are each slab's, in order. `now_s` is the mark at which the plans were made."""
+    """Share each slab's ordered passes among the crews. `now_s` is when the plans were made."""
     turns = _best(passes, crews, now_s)
     needed = crews
     if _cost(turns)[0]:
@@ -52,7 +52,7 @@ def crew_queue(passes: Mapping[str, Sequence[Pass]], crews: int, now_s: float) -
 
 
 def _best(passes: Mapping[str, Sequence[Pass]], crews: int, now_s: float) -> list[Turn]:
-    """Keeping a crew free for an urgent pass sometimes saves it, and sometimes wastes a night. Try both."""
+    """The less late of two schedules: one keeps crews free for urgent passes, one starts what is ready."""
     return min((_schedule(passes, crews, now_s, eager) for eager in (False, True)), key=_cost)
 
 

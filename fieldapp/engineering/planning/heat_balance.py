@@ -49,7 +49,7 @@ _RISE_PRIOR = (55.0, 10.0)
 
 @dataclass(frozen=True, eq=False)
 class Balance:
-    """Members drawn from the fit, and the state from which each goes on."""
+    """The fitted heat balance: each ensemble member's parameters, and the slab's state to start from."""
 
     shapes: Floats  # dormancy, τ and β: a row each
     terms: Floats  # Q, then those of `_SURFACE_PRIOR`: a row each
@@ -63,7 +63,7 @@ class Balance:
 
 
 def felt(sky: AirForecast, thickness_in: float) -> AirForecast:
-    """The sky as mid-depth feels it, later and smoother, averaged over each step."""
+    """The air and sun as they act at mid-depth: delayed, smoothed and averaged over each step."""
     kept = np.exp(-STEP_H / (0.3 * (thickness_in / 6) ** 2))
     count = len(sky.sun)
     back = np.subtract.outer(np.arange(count), np.arange(count))
@@ -84,7 +84,7 @@ def fit_balance(
     exposure: Floats,
     thickness_in: float,
 ) -> Balance:
-    """`temps_f` is on the sky's grid up to now. Its first value is `since_h` after batching, at `age_h`."""
+    """Fit the balance to `temps_f`, on the forecast's grid. They start at `since_h`, aged `age_h`."""
     steps, thinness = len(temps_f) - 1, 6 / thickness_in
     middle_f, slopes = (temps_f[1:] + temps_f[:-1]) / 2, np.diff(temps_f) / STEP_H
     ages_h = age_h + STEP_H * np.concatenate([[0], np.cumsum(AGEING(middle_f))])
@@ -187,7 +187,7 @@ def _misfit_size(sun: Floats, thinness: float) -> Floats:
 
 
 def _whiten(values: Floats, usable: Floats) -> Floats:
-    """A misfit lasts, so only the part of each step that the last one did not foretell is news."""
+    """Remove the autocorrelation between steps, so that the regression sees independent errors."""
     news = values * usable
     follows = usable[1:] * usable[:-1]
     news[..., 1:] -= MISFIT_MEMORY * follows * values[..., :-1]

@@ -1,4 +1,4 @@
-"""The night ahead of one slab: its plan, when each strength comes, and what blankets would do."""
+"""One slab's outlook (its plan, milestones and the gain from blankets), and what-if plans for a pour."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -28,7 +28,7 @@ Event = Literal["break", "first_stressing", "final_stressing"]
 
 @dataclass(frozen=True)
 class Milestone:
-    """When it comes on the central forecast, the warm edge and the cold. None is past the forecast's end."""
+    """When an event comes on the central, warm and cold forecasts. None is past the forecast's end."""
 
     what: Event
     at_s: float
@@ -56,12 +56,12 @@ class Outlook:
 
 
 def plan_time_s(history: History, at_s: float) -> float:
-    """The plan is redone on five-minute marks, and with each log entry."""
+    """When the plan was last due to be remade: the latest five-minute mark or log entry."""
     return max([at_s // MARK_S * MARK_S, *history.until(at_s).times_s()])
 
 
 def outlook_of(state: Assessment) -> Outlook | None:
-    """None where the probes have been silent too long to forecast from."""
+    """The slab's outlook, or None if the probes have been silent too long to forecast from."""
     plan = plan_with(state, ())
     if plan is None:
         return None
@@ -69,7 +69,7 @@ def outlook_of(state: Assessment) -> Outlook | None:
 
 
 def plan_with(state: Assessment, covers: tuple[Cover, ...]) -> Plan | None:
-    """Supposing those further uses of blankets."""
+    """The plan if `covers` were added to the blankets already logged. None without a forecast."""
     forecast = forecast_of(state.cure, replace(state.history, covers=state.history.covers + covers))
     return plan_night(state, progress_of(state), forecast) if forecast else None
 
@@ -123,7 +123,7 @@ def _overloaded_s(state: Assessment) -> float | None:
 
 
 def what_if(job: Job, batched_s: float, blankets_after_h: float | None = None) -> Plan:
-    """For ordinary concrete whose break confirms, on a slab that the engineer accepts if need be."""
+    """Plan a pour batched at `batched_s`, assuming ordinary concrete, a confirming break and acceptance."""
     job = replace(job, pour=replace(job.pour, batched_s=batched_s))
     state = assess(
         METHOD_VERSION, job, (), History(approvals=(Approval(batched_s, "acceptance"),)), batched_s

@@ -40,7 +40,7 @@ class Search:
         self.peaks += [float(np.maximum(self._before, each).min()) for each in self._onward[:most_passes]]
 
     def fewest(self, goal: float) -> list[tuple[int, int]] | None:
-        """The first and last start of each pass, supposing that those before it start at their first."""
+        """Each pass's (first, last) start index, for the fewest passes that meet `goal`; None if none do."""
         count = next((count for count, peak in enumerate(self.peaks) if peak <= goal), None)
         if count is None:
             return None

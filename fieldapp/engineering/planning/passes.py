@@ -110,7 +110,7 @@ class _Planner:
         protected = windows is not None
         if windows is None:
             table = self._loads(upper=False)
-            # What comes before any pass could count is past help, and must not excuse what follows.
+            # Ignore loads before the earliest pass could take effect, or that peak would loosen the goal.
             first = self.options.counts_at[self.options.can_start].min(initial=self.count)
             search = self._search(table * (np.arange(len(self.times_s)) >= first))
             goal = max(EXPECTED_GOAL, min(search.peaks) * (1 + WORTH_A_PASS))
@@ -160,7 +160,7 @@ class _Planner:
         )
 
     def _loads(self, *, upper: bool) -> Floats:
-        """By force, then by time."""
+        """A table of tension over strength on the cold forecast: a row per force, a column per time."""
         mid_psi, mean_psi = self.prestress_psi[:, :, None]
         return self.cold.share_of_strength(self.cold.tension_psi(mid_psi, mean_psi, upper=upper))
 
@@ -182,7 +182,7 @@ class _Planner:
 
 
 def _grid(at_s: float) -> Floats:
-    """Now, then marks on the clock: close at first, and wider later. Fixed marks do not flicker."""
+    """The planning times: now, then ever wider steps, fixed to the clock so that plans stay steady."""
     spans = ((0, 6, MARK_S), (6, 15, 3 * MARK_S), (15, HORIZON_S / HOUR_S, 6 * MARK_S))
     marks = [
         step_s * np.arange((at_s + start_h * HOUR_S) // step_s + 1, (at_s + end_h * HOUR_S) // step_s + 1)

@@ -16,7 +16,7 @@ Anchor = tuple[int, End]
 
 @dataclass(frozen=True)
 class Progress:
-    passes: int  # made, begun or released
+    passes: int  # made, begun or authorised
     force_kips: float  # of the last, and never more than is allowed now
     left: tuple[Anchor, ...]  # what the last has yet to pull, in order; never a strand on hold
     is_done: bool
@@ -34,7 +34,7 @@ def progress_of(state: Assessment) -> Progress:
     force_kips = min(median(current.values()) if current else 0.0, state.allowed.force_kips)
     left = anchors_below(state, force_kips)
     for order in state.history.passes[-1:]:
-        # A coarse gauge may leave a pull well under the order. It is made all the same.
+        # A coarse gauge may leave a pull well under the authorised force. It still counts as made.
         pulled = {(pull.strand, pull.end) for pull in state.history.pulls if pull.at_s >= order.at_s}
         ordered_kips = min(order.force_kips, state.allowed.force_kips)
         if ordered := tuple(each for each in anchors_below(state, ordered_kips) if each not in pulled):
@@ -46,7 +46,7 @@ def progress_of(state: Assessment) -> Progress:
 
 
 def anchors_below(state: Assessment, force_kips: float) -> tuple[Anchor, ...]:
-    """Those that a pass to that force would pull, in pulling order."""
+    """The anchors that a pass to `force_kips` would pull, in pulling order."""
     return tuple(
         (strand.number, end)
         for strand in sorted(state.free_strands, key=lambda strand: strand.order)

@@ -64,14 +64,14 @@ class Course:
 
 
 def hoped_for(strength: Strength) -> Strength:
-    """A plan counts on the first break confirming. It counts on nothing from a later one."""
+    """The strength that a plan assumes: the first break will confirm, but no retest will improve it."""
     if strength.basis != "unconfirmed":
         return strength
     return replace(strength, basis="confirmed", curve_allows_final=True)
 
 
 def course_of(state: Assessment, forecast: Forecast, temps_f: Floats, times_s: Floats) -> Course:
-    """Every probe goes on from its own last value, and changes as `temps_f` does."""
+    """Project maturity and cooling: each probe starts at its last reading and changes as `temps_f` does."""
     cure, mix = state.cure, state.job.mix
     start_s = cure.last_reading_s or float(forecast.times_s[0])
     since_s = np.concatenate([[start_s], forecast.times_s[forecast.times_s > start_s]])

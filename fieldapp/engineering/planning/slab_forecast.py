@@ -29,7 +29,7 @@ USUAL_PLACING_F = 70.0
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """It starts at the last reading. Unless `fitted`, it is for ordinary concrete, on a wide band."""
+    """Slab temperatures from the last reading on. Unless `fitted`, it assumes ordinary concrete."""
 
     times_s: Floats
     temps_f: Floats
@@ -41,10 +41,10 @@ class Forecast:
 
 
 def forecast_of(cure: Cure, history: History) -> Forecast | None:
-    """None once the probes have been silent for a day.
+    """The slab's temperature forecast, or None once the probes have been silent for a day.
 
-    So that plans do not flicker with each reading's noise, the balance is fitted on the half hour,
-    and that fit is kept for as long as the readings stay close to it.
+    So that plans do not flicker with each reading's noise, the heat balance is fitted on the half hour, and
+    that fit is kept for as long as the readings stay close to it.
     """
     job = cure.job
     # A job's low is for the night after the pour, even if that starts before dawn.
