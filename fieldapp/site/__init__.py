@@ -1,1 +1,1 @@
-"""What people do: set up a pour, take in readings, log a pull."""
+"""What people do on a site: set up a pour, store readings, log a pull, review the record."""

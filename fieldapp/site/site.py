@@ -34,7 +34,7 @@ def new_id() -> str:
 
 
 class Site:
-    """Threads may share it."""
+    """An open data folder: its store, its clock and its cached slabs. Threads may share it."""
 
     def __init__(
         self, data_dir: str | os.PathLike[str], clock: Callable[[], float] = time.time, *, create: bool = True
@@ -123,7 +123,7 @@ class Site:
         record = self.slab(slab_id)
         probes = self.evidence(record, at_s).probes()
         state = assess(METHOD_VERSION, record.job, probes, record.history, at_s)
-        # The same as `advise`, but a night is planned once: until the next mark, entry or late reading.
+        # As `advise`, but the outlook is cached until the next five-minute mark, entry or late reading.
         plan_s = plan_time_s(record.history, at_s)
         basis = (record, plan_s, [int((probe.times_s <= plan_s).sum()) for probe in probes])
         kept = self._nights.get(slab_id)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 
 def uptime_s() -> float:
-    """It runs on while the tablet sleeps, as the concrete does."""
+    """Seconds on a clock that nobody can set. On Linux it includes the time that the tablet slept."""
     if sys.platform == "linux":
         return time.clock_gettime(time.CLOCK_BOOTTIME)
     return time.monotonic()

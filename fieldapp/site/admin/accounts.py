@@ -41,7 +41,7 @@ class Person:
 
 
 def people(site: Site) -> list[Person]:
-    """This tablet's own. Those in an imported bundle cannot sign in here."""
+    """The people added on this tablet. Those from an imported bundle cannot sign in here."""
     entries = (e for e in site.store.log.entries(kinds=["person"]) if e.tablet == site.store.tablet_id)
     return [Person(key, **body) for key, body in {e.subject: e.body for e in entries}.items()]
 
@@ -56,7 +56,7 @@ def person_of(site: Site, person_id: str) -> Person:
 def save_person(
     site: Site, author: str, account: Account, pin: str | None, person_id: str | None = None
 ) -> Person:
-    """With a `person_id`, a change to that person. Without a `pin`, theirs stays as it was."""
+    """Add a person, or change the one with `person_id`. Without a `pin`, their PIN stays as it was."""
     hashed = None if pin is None else _new_hash(pin)
     with site.store.transaction():
         others = [each for each in people(site) if each.id != person_id]
@@ -83,7 +83,7 @@ def start_site(site: Site, settings: Settings, name: str, pin: str) -> Person:
 
 
 def set_pin(site: Site, author: str, person_id: str, pin: str) -> None:
-    """It also lifts a lock-out."""
+    """Set a person's PIN, which also ends any lock-out."""
     hashed = _new_hash(pin)
     with site.store.transaction():
         _keep_pin(site, author, person_of(site, person_id), hashed)
@@ -114,7 +114,7 @@ def locked_for_min(site: Site, person_id: str, now_s: float | None = None) -> in
 
 
 def sign_in_key(site: Site, person_id: str) -> str:
-    """It changes with the PIN, which so ends that person's other sign-ins."""
+    """A fingerprint of the person's PIN hash. A new PIN changes it, which ends their other sign-ins."""
     return hashlib.sha256((site.store.meta(f"pin:{person_id}") or "").encode()).hexdigest()[:16]
 
 

@@ -36,7 +36,7 @@ def tokens(site: Site) -> list[Token]:
 
 
 def make_token(site: Site, author: str, name: str, *, entry_id: str | None = None) -> str:
-    """Returns the token, which can never be had again."""
+    """Make an API token and return it. Only its hash is stored, so it cannot be shown again."""
     with site.store.transaction():
         if entry_id and site.store.log.get(entry_id):
             raise InputError("That token was already made, and is shown only once. If it is lost, revoke it.")

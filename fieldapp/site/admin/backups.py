@@ -1,4 +1,4 @@
-"""Rotating backups. Their state is kept in the file's local values."""
+"""Rotating backups, and restoring from one. Their state is kept in the database's `meta` table."""
 
 import logging
 import re
@@ -123,7 +123,7 @@ def restore(data: Path, backup: Path) -> Path | None:
 
 
 def _carry_on(site: Site, old_id: str) -> None:
-    """People, tokens and channels belong to a tablet, so the new one takes them over."""
+    """Log the old tablet id's people, tokens and channels again under the restored database's new id."""
     store, now_s = site.store, site.now_s()
     if site.is_demo:
         raise InputError("That backup holds a simulated day. Make a new one with `fieldapp demo`.")

@@ -74,12 +74,12 @@ def slab_alarms(record: SlabRecord, advice: Advice, at_s: float) -> list[Alarm]:
 
 
 def _passes(advice: Advice) -> Iterator[Alarm]:
-    """By the pass's number, which holds while the forecast moves its times."""
+    """Alarms for passes. Windows and deadlines are keyed by pass number, as forecasts move their times."""
     number = str(advice.progress.passes + 1)
     if advice.action == "stress" and not advice.progress.left:
         yield Alarm("window_open", f"{number}/{advice.state.allowed.stage}", advice.sentence)
     history = advice.state.history
-    # The plan takes a released pass as made, so no deadline would ring for it.
+    # The planner assumes that an authorised pass will be finished, so no deadline rings for it.
     moved_s = max([0, *(each.at_s for each in history.passes), *(each.at_s for each in history.pulls)])
     if advice.progress.left and advice.state.at_s - moved_s > STALLED_AFTER_S:
         text = Text("The pass is open, and no pull has been logged since {moved_s}.", moved_s=moved_s)
@@ -106,7 +106,7 @@ def _concrete(advice: Advice) -> Iterator[Alarm]:
 
 
 def _probes(advice: Advice) -> Iterator[Alarm]:
-    """By the last good reading, so a probe that comes back and fails again rings again."""
+    """Alarms for silent probes, keyed by the last good reading so that a second failure rings again."""
     state, cure = advice.state, advice.state.cure
     if cure.is_stale:
         for reason in advice.reasons:
@@ -131,7 +131,7 @@ def _holds(advice: Advice) -> Iterator[Alarm]:
 
 
 def _withdrawn(record: SlabRecord, at_s: float) -> Iterator[Alarm]:
-    """It stands until the next release, or for as long as a release would have."""
+    """The alarm for a pass that the app withdrew. It lasts until the next pass, or `PASS_LASTS_S`."""
     release = next((each for each in reversed(record.entries) if each.kind == "pass"), None)
     for entry in record.entries if release else ():
         is_the_apps = release and (entry.corrects, entry.author) == (release.id, APP_AUTHOR)
@@ -142,7 +142,7 @@ def _withdrawn(record: SlabRecord, at_s: float) -> Iterator[Alarm]:
 
 
 def _crews(site: Site, board: Board) -> Iterator[Alarm]:
-    """Once a night for each number of crews: which passes are late changes with every forecast."""
+    """The alarm for too few crews. It rings once a night per crew count, not with each new forecast."""
     if late := board.queue.late:
         crews, first_s = site.settings.crews, min(turn.planned.latest_s or board.at_s for turn in late)
         night = site.display().moment(first_s - DAY_S / 2).date()

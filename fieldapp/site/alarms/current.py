@@ -17,7 +17,7 @@ ACKNOWLEDGED_FOR_S = {"deadline_near": 4 * HOUR_S, "window_open": 12 * HOUR_S}
 
 
 def standing_alarms(site: Site, also: Iterable[Alarm] = ()) -> list[Alarm]:
-    """Those that ring come first. `also` adds site-wide alarms that only the caller can know of."""
+    """The current alarms, unacknowledged first. `also` adds site-wide ones that only the caller knows."""
     board = current_board(site)
     alarms = [*also, *site_alarms(site, board)]
     entries = current_entries(site.store.log.entries(subject=SITE_SUBJECT, kinds=["acknowledgement"]))
@@ -30,7 +30,7 @@ def standing_alarms(site: Site, also: Iterable[Alarm] = ()) -> list[Alarm]:
 
 
 def acknowledge(site: Site, author: str, keys: Collection[str], also: Iterable[Alarm] = ()) -> None:
-    """An alarm that has ended, or that someone else got to first, is passed over."""
+    """Acknowledge the alarms with these keys, skipping any that ended or are already acknowledged."""
     alarms, display = [each for each in standing_alarms(site, also) if each.key in keys], site.display()
     with site.store.transaction():
         for alarm in alarms:

@@ -104,7 +104,7 @@ def _refusing(name: str) -> Iterator[None]:
 
 
 def _check_readable(site: Site) -> None:
-    """An entry can never be taken out again, so one that would break the pages must not get in."""
+    """Refuse a bundle with an entry that would break the pages: once merged, it could not be removed."""
     try:
         site.display().clock(0)
         for read in (Site.jacks, site_limits, site_mixes, site_reels, conflicts):

@@ -33,7 +33,7 @@ _DECISIONS = {
 
 @dataclass(frozen=True)
 class Nonconformance:
-    """Its `key` is the same in every copy of the record, and is what a ruling names."""
+    """One item for the engineer to rule on. A ruling names its `key`, which is the same on every tablet."""
 
     key: str
     category: Category
@@ -44,7 +44,7 @@ class Nonconformance:
 
 
 def nonconformances(record: SlabRecord, state: Assessment) -> list[Nonconformance]:
-    """In order of time. What is still undone comes last."""
+    """All of a slab's nonconformances in order of time, with unfinished strands last."""
     found = [*nonconformances_in_log(record), *_breaks(record, state), *_gaps(state), *_strands(state)]
     return sorted(found, key=lambda each: (each.at_s is None, each.at_s or 0, each.strand or 0, each.key))
 
@@ -126,7 +126,7 @@ def _breaks(record: SlabRecord, state: Assessment) -> Iterator[Nonconformance]:
 
 
 def _gaps(state: Assessment) -> Iterator[Nonconformance]:
-    """Those that could bear on a pull: a logger that is taken off a finished slab leaves no gap."""
+    """Gaps in the readings before the last pull. Taking a logger off a finished slab is not a gap."""
     cure = state.cure
     last_s = max((pull.at_s for pull in state.history.pulls), default=state.at_s)
     for gap in cure.gaps:
@@ -145,7 +145,7 @@ def _gaps(state: Assessment) -> Iterator[Nonconformance]:
 
 
 def _strands(state: Assessment) -> Iterator[Nonconformance]:
-    """One for each force at which strands stand short, so that an unfinished slab is not a list of 18."""
+    """At most two nonconformances: the strands never stressed, and those short of the design force."""
     design_kips = design_force_kips(state.job)
     short = [strand for strand in state.strands if strand.reached_kips <= design_kips - LEAST_GAIN_KIPS]
     for stressed in (False, True):

@@ -1,4 +1,4 @@
-"""The engineer's rulings on a slab's exceptions, and the sign-off that lets its tails be cut."""
+"""The engineer's rulings on a slab's nonconformances, and the sign-off that lets strand tails be cut."""
 
 import hashlib
 from collections.abc import Collection, Sequence
@@ -79,7 +79,7 @@ def review_from(record: SlabRecord, evidence: Evidence, at_s: float, unsettled: 
 def rule(
     site: Site, author: str, slab_id: str, key: str, ruling: Ruling, *, entry_id: str | None = None
 ) -> Entry:
-    """A second ruling on one exception corrects the first."""
+    """Log a ruling on one nonconformance. A second ruling on it corrects the first."""
     with site.store.transaction():
         if entry_id and (stored := site.store.log.get(entry_id)):
             return stored
@@ -108,7 +108,7 @@ def rule_on(
     release: Collection[int],
     form_id: str,
 ) -> None:
-    """One ruling on several exceptions, and releases for the misses that it accepts. All or nothing."""
+    """Rule on several nonconformances and lift the elongation holds in `release`, in one transaction."""
 
     def id_for(part: object) -> str:  # the same form sent twice adds nothing
         return hashlib.sha256(repr((form_id, slab_id, ruling, part)).encode()).hexdigest()[:32]
@@ -130,7 +130,7 @@ def rule_on(
 def sign_off(
     site: Site, author: str, slab_id: str, seen: int, note: str = "", *, entry_id: str | None = None
 ) -> Entry:
-    """`seen` is how many of the slab's entries the engineer's page held: nobody signs for one unseen."""
+    """Sign off a slab. Refused unless `seen`, the count of entries on the engineer's page, is current."""
     with site.store.transaction():
         if entry_id and (stored := site.store.log.get(entry_id)):
             return stored
@@ -170,7 +170,7 @@ def tails_may_be_cut(record: SlabRecord) -> bool:
 
 
 def _is_routine(entry: Entry, by_id: dict[str, Entry], signed: Entry) -> bool:
-    """Silencing an alarm, a desk setting, or moving a logger on after the last pull changes no slab."""
+    """Whether an entry leaves a sign-off in force, as an acknowledged alarm or a logger moved on does."""
     if entry.kind == "assignment" and (old := by_id.get(entry.corrects or "")):
         last_pull_s = max(
             (each.happened_s for each in by_id.values() if each.kind == "pull"), default=signed.happened_s

@@ -21,7 +21,7 @@ Body = TypeVar("Body")
 
 
 def body_as(cls: type[Body], body: Mapping[str, Any]) -> Body:
-    """A stored body as its dataclass. A key that an older release did not write takes its default."""
+    """A stored body as its dataclass. A key that an older fieldapp did not write takes its default."""
     types: dict[str, Any] = {each.name: each.type for each in fields(cls)}  # type: ignore[arg-type]
     return cls(**{key: _typed(types[key], value) for key, value in body.items() if key in types})
 

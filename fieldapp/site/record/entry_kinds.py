@@ -11,7 +11,7 @@ from fieldapp.site.record import bodies
 
 @dataclass(frozen=True)
 class EntryKind:
-    """The defaults are the cautious ones, and hold for a kind that a later release wrote."""
+    """How one kind of entry is treated. An unknown kind, from a newer fieldapp, gets the safe defaults."""
 
     title: str
     body: type = dict

@@ -1,4 +1,4 @@
-"""Entries that rival each other, because their tablets had not heard of each other's."""
+"""Finds rival entries: edits of one thing, made on tablets that had not yet seen each other's."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -82,7 +82,7 @@ def _root(entry: Entry) -> object:
 
 
 def _agree(rivals: list[Entry]) -> bool:
-    """Two equal corrections of a break or a pull do not: both would count."""
+    """Whether rival entries need no settling. Equal corrections of a break or pull do: both would count."""
     kinds, first = {entry.kind for entry in rivals}, rivals[0]
     if kinds == {"ruling"}:
         return all(entry.body["outcome"] == first.body["outcome"] for entry in rivals)

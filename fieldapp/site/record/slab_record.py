@@ -91,7 +91,7 @@ class SlabRecord:
 
     @cached_property
     def history(self) -> History:
-        # Only a settlement ends this hold, so no release of the slab counts while it lasts.
+        # Only a settlement ends this hold, so lifting the slab's hold has no effect while it lasts.
         rivals = [entry for fork in forks(self.entries) if fork.holds_slab for entry in fork.rivals]
         disputed_s = min((entry.entered_s for entry in rivals), default=math.inf)
         dispute = [Hold(disputed_s, None, DISPUTED)] if rivals else []
@@ -116,7 +116,7 @@ class SlabRecord:
                 for e in self.of_kind("finding")
                 if e.body["what"] in ("slipped_wedges", "broken_wire")
             ),
-            # Only the last release can be open; an earlier one does not come back when it is withdrawn.
+            # Only the last authorised pass can be open; withdrawing it does not bring back an earlier one.
             passes=tuple(
                 PassAuthorised(e.happened_s, e.body["force_kips"])
                 for e in [each for each in self.entries if each.kind == "pass"][-1:]
@@ -151,7 +151,7 @@ class SlabRecord:
             raise InputError.at("at", "that is before the concrete was batched; check the date")
 
     def _holds(self) -> Iterator[Hold]:
-        """What a phone sends late holds from its arrival, so that no earlier release can end it unseen."""
+        """The logged holds. Findings and disputes hold from when entered, so an earlier lift misses them."""
         for entry in self.of_kind("hold", "finding", "pull"):
             body, strand = entry.body, entry.body["strand"]
             if entry.kind == "hold":
@@ -165,7 +165,7 @@ class SlabRecord:
                 yield Hold(entry.entered_s, None, f"{body['what'].replace('_', ' ')} at strand {strand}")
 
     def _acceptances(self) -> list[Entry]:
-        """An acceptance is of the slab as it then stood; a change to its build ends it."""
+        """The acceptances that still count. Any change to the slab's build ends the earlier ones."""
         accepted: list[Entry] = []
         slab = None
         for entry in self.entries:

@@ -27,7 +27,7 @@ class Placement(NamedTuple):
 
 
 def is_simulated(channel: str) -> bool:
-    """The word also catches `fieldapp simulate`, whose devices come in as real ones do."""
+    """Whether the name contains "simulated", which also covers the devices of `fieldapp simulate`."""
     return "simulated" in channel
 
 
@@ -61,7 +61,7 @@ def first_reading_s(site: Site, channel: str, from_s: float) -> float:
 
 
 def starts_late(site: Site, record: SlabRecord, channel: str, role: Role, from_s: float) -> bool:
-    """As a new probe it would earn nothing for part of the slab's life, and so be the least mature."""
+    """Whether a new slab probe would start over 2 h after batching, and so understate the maturity."""
     lead_s = first_reading_s(site, channel, from_s) - record.job.pour.batched_s
     return role in IN_THE_SLAB and lead_s > LONGEST_LEAD_S
 

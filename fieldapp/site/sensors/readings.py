@@ -76,7 +76,7 @@ def log_handheld(
     happened_s: float | None = None,
     entry_id: str | None = None,
 ) -> Entry:
-    """A slab with no probe in it gets one of that name."""
+    """Log a handheld meter's reading for a probe. A slab with no probe in it gets one of that name."""
     with site.store.transaction():
         if entry_id and (stored := site.store.log.get(entry_id)):
             return stored

@@ -43,7 +43,7 @@ class Link:
 
 @dataclass
 class _Unusable:
-    """Stands in for a kept source that this release cannot read, so that the app still starts."""
+    """Stands in for a saved source that this fieldapp cannot read, so that the app still starts."""
 
     name: str
     why: str
@@ -60,7 +60,7 @@ class _Unusable:
 
 
 class Intake:
-    """Without an `mqtt_url` it runs a broker of its own, which on a network needs a password."""
+    """Runs a site's live sources. With no `mqtt_url` it starts a broker, with a password on a network."""
 
     def __init__(
         self,
@@ -140,7 +140,7 @@ class Intake:
             self.links = [*self.links, link]
 
     def remove(self, source_id: str) -> None:
-        """Its readings stay."""
+        """Stop and forget a source that was added in the app. Its readings stay."""
         with self._changing:
             link = next((each for each in self.links if each.id == source_id), None)
             if link is None:

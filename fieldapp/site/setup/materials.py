@@ -1,4 +1,4 @@
-"""What a site keeps by name, such as mixes and reels: one subject each, and its latest entry stands."""
+"""A site's mixes, strand reels and jacks. Each is one subject in the log, and its latest entry counts."""
 
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import Mix

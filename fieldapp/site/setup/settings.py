@@ -1,4 +1,4 @@
-"""The engineer's limits: the site's, which each new pour takes, and one slab's own."""
+"""The site's settings, the limits that each new pour takes, and a slab's settings for prestress losses."""
 
 from fieldapp.desk.pavement_losses import LossSettings
 from fieldapp.engineering.job import Limits

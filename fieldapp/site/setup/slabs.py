@@ -1,4 +1,4 @@
-"""Starting a pour with its probes, and correcting one. Neither can set a limit."""
+"""Starting a pour with its probes, correcting a slab, and saving the engineer's limits."""
 
 import re
 from collections.abc import Sequence
@@ -51,7 +51,7 @@ def is_curing(site: Site, record: SlabRecord) -> bool:
 
 
 def is_locked(record: SlabRecord) -> bool:
-    """A withdrawn break or pull counts too, or withdrawing it would be a way round the engineer."""
+    """Whether only an engineer may change the slab: it has a break or a pull, even a withdrawn one."""
     return any(entry.kind in ("break", "pull") for entry in record.entries)
 
 

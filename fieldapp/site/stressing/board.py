@@ -128,7 +128,7 @@ def _board(site: Site, cache: _BoardCache, at_s: float, kept: Mapping[SlabRecord
 
 
 def _last_heard_s(site: Site, record: SlabRecord, at_s: float) -> float:
-    """An air probe goes on to serve other slabs, so it does not count."""
+    """When the slab last had an entry or a reading, air probes aside. `at_s` if it is under a week old."""
     if at_s - record.job.pour.batched_s <= QUIET_AFTER_S:
         return at_s
     read_s = (

@@ -1,4 +1,4 @@
-"""Which entries may be corrected or withdrawn, and which of those only by an engineer."""
+"""Waivers, acceptances, holds and withdrawals, and who may correct or withdraw each entry."""
 
 from typing import Literal
 

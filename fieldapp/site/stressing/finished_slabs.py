@@ -13,7 +13,7 @@ _KEY = "finished:"
 
 
 class FinishedSlabs:
-    """The log alone settles it, so a mark holds until the slab has a new entry."""
+    """Remembers which slabs are finished. Only the log decides that, so it holds until a new entry."""
 
     def __init__(self, site: Site) -> None:
         self._marks = {key.removeprefix(_KEY): int(value) for key, value in site.store.metas(_KEY).items()}

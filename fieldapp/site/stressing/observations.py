@@ -1,4 +1,4 @@
-"""Cracks and notes. They are part of the record, and change no advice."""
+"""Logging cracks and notes, which change no advice, and blankets and weather, which change the forecast."""
 
 from fieldapp.engineering.job import Weather
 from fieldapp.site.errors import InputError

@@ -1,4 +1,4 @@
-"""Releasing a pass to the crew. The release fixes one force, and ends by itself if the advice drops."""
+"""Authorising a pass at one force for the crew. The app withdraws it if the allowed force drops."""
 
 import logging
 import time
@@ -15,14 +15,14 @@ from fieldapp.site.stressing.decisions import withdraw
 from fieldapp.store import Entry, StoreError
 from fieldapp.units import FORCE_SLACK_KIPS
 
-# Nobody should find a forgotten release a shift later.
+# An authorised pass expires, so that the next shift does not find a forgotten one.
 PASS_LASTS_S = 6 * HOUR_S
 # How long a phone that has lost the tablet may go on showing its "go".
 USABLE_OFFLINE_S = 10 * 60.0
 # Each try at a locked database holds up a page.
 RETRY_WITHDRAWAL_S = 30.0
 
-# Withdrawals that could not be logged yet, by release: the reason, and when to try again.
+# Withdrawals that could not be logged yet, by the pass's entry id: the reason, and when to try again.
 _unlogged: dict[str, tuple[str, float]] = {}
 
 
@@ -45,7 +45,7 @@ def authorise_pass(
     *,
     entry_id: str | None = None,
 ) -> Entry:
-    """Unlike a pull, this is a permission, so one that breaks a rule is refused."""
+    """Authorise a pass. One that breaks a rule is refused, whereas such a pull is logged and flagged."""
     with site.store.transaction():
         if entry_id and (stored := site.store.log.get(entry_id)):
             return stored
@@ -86,7 +86,7 @@ def open_pass_or_withdraw(site: Site, slab_id: str, advice: Advice | None = None
 
 
 def _withdraw(site: Site, slab_id: str, entry: Entry, why: str) -> None:
-    """The release stays withdrawn even if that cannot be written, and the advice then recovers."""
+    """Log a pass's withdrawal. If the write fails, remember it, so that the pass stays withdrawn."""
     try:
         with site.store.transaction():
             if _unfinished_pass(site, site.slab(slab_id)) == entry:
@@ -99,7 +99,7 @@ def _withdraw(site: Site, slab_id: str, entry: Entry, why: str) -> None:
 
 
 def _unfinished_pass(site: Site, record: SlabRecord) -> Entry | None:
-    """The last release, if it stands and some anchor has yet to be pulled under it."""
+    """The last authorised pass, if it is this tablet's, is not withdrawn and has anchors left to pull."""
     entry = next((each for each in reversed(record.entries) if each.kind == "pass"), None)
     if entry is None or entry not in record.of_kind("pass") or entry.tablet != site.store.tablet_id:
         return None
