@@ -1,4 +1,4 @@
-"""Running the pages and the intake together until they are told to stop."""
+"""Running the web server and the sensor intake until told to stop, and tuning the process for that."""
 
 import ctypes
 import logging

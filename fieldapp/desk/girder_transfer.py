@@ -1,4 +1,4 @@
-"""What the release check asks for."""
+"""The desk check of a pretensioned girder at transfer: strand stress, elongation and fibre stresses."""
 
 from dataclasses import dataclass, field
 from typing import Literal

@@ -1,4 +1,4 @@
-"""What the `losses` check can be told."""
+"""The `losses` desk check: its inputs, and prestress losses by PCI, AASHTO and ACI 209."""
 
 from dataclasses import dataclass
 

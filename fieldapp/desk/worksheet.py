@@ -1,4 +1,4 @@
-"""What a desk check is: its inputs, described once, and the sheet that it fills in."""
+"""What every desk check shares: its description, the worksheet that it fills in, and its results."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
@@ -30,7 +30,7 @@ class Sheet:
 
 @dataclass(frozen=True)
 class DeskCheck:
-    """`inputs` is a frozen dataclass with `about()` metadata. Its ranges refuse wrong units, and its
+    """`inputs` is a frozen dataclass with `field_range()` metadata. Its ranges refuse wrong units, and its
     `__post_init__` raises ValueError for figures that cannot go together. The command's flags and the
     page's form are both made from it.
     """

@@ -44,7 +44,7 @@ def install(app: Flask, site: Site, lan: bool) -> None:
 
 
 def is_own_host(host: str, lan: bool) -> bool:
-    """Any other name may be a stranger's, pointed at this machine so that their page can read ours."""
+    """Whether the Host header names this machine. Other names are refused, to stop DNS rebinding."""
     try:
         name = (urlsplit(f"//{host}").hostname or "").removesuffix(".")
     except ValueError:

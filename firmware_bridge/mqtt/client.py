@@ -1,4 +1,4 @@
-"""Broker addresses: `mqtt://user:password@host:port` and `mqtts://host?ca=FILE`."""
+"""Broker addresses (`mqtt://user:password@host:port`, `mqtts://host?ca=FILE`), and clients for them."""
 
 import ssl
 from dataclasses import dataclass, field

@@ -137,7 +137,7 @@ def _breaks(state: Assessment) -> Iterator[Reason]:
 
 
 def _is_suspect(state: Assessment, judged: JudgedBreak) -> bool:
-    """One slipped digit can hide a bad batch, or release final stressing on hours-old concrete."""
+    """Whether a break is over twice the curve. A mistyped digit could wrongly allow final stressing."""
     mix, tested = state.job.mix, judged.tested
     curve = curve_of(mix, tested.kind) or curve_of(mix, "splitting")
     if curve is None or tested.kind not in FLOOR_PSI or not state.cure.tracks:

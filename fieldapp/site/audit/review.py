@@ -40,7 +40,7 @@ class Review:
 
     @property
     def held_for_a_miss(self) -> list[int]:
-        """Strands held for their elongation alone: a release would end any other hold with it."""
+        """Strands held only for their elongation. Lifting a strand's hold lifts every hold on it."""
         history = self.state.history
         return [s.number for s in self.state.strands if s.hold and not history.open_hold(s.number, ())]
 

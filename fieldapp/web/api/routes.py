@@ -82,7 +82,7 @@ def _about(slab_id: str) -> Json:
 
 
 def _accept_only(*names: str) -> None:
-    """A mistyped filter must not pass for one that was applied."""
+    """Refuse any other query parameter, so that a mistyped filter is not silently ignored."""
     for name in request.args:
         if name not in names:
             raise InputError.at(name, f"no such parameter; this route takes {', '.join(names) or 'none'}")
@@ -112,7 +112,7 @@ def _error(status: int, message: str) -> Response:
 
 @blueprint.before_app_request
 def _refuse_unknown_route() -> Response | None:
-    """Such a request belongs to no blueprint, so it would get the error page."""
+    """Answer an unknown /api/ path or method in JSON; it would otherwise get the HTML error page."""
     problem = request.routing_exception
     if problem is None or not request.path.startswith("/api/"):
         return None

@@ -23,7 +23,7 @@ TOO_LARGE = "That file is over 500 MB. Import it with the command fieldapp impor
 
 @blueprint.url_value_preprocessor
 def allow_a_large_body(endpoint: str | None, _values: object) -> None:
-    """Here, because this runs before the CSRF check reads the form."""
+    """Raise the size limit for a bundle's upload. This hook runs before the CSRF check reads the form."""
     if endpoint == "bundles.upload":
         request.max_content_length = LARGEST_BYTES
 

@@ -1,4 +1,4 @@
-"""The review's lists: exceptions, slabs and pulls, narrowed by slab, day, person and jack."""
+"""The review's lists: nonconformances, slabs and pulls, narrowed by slab, day, person and jack."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -108,7 +108,7 @@ def rows_of(review: Review) -> list[PullLine]:
 
 
 def exception_rows(site: Site, records: Sequence[SlabRecord]) -> tuple[list[PullLine], set[str]]:
-    """Open ones first, then the newest. Also the unsigned slabs whose readings were left unread."""
+    """Nonconformance rows, open first, and the ids of unsigned slabs whose readings were not loaded."""
     unsigned = sorted(
         (each for each in records if not tails_may_be_cut(each)), key=lambda each: -each.entries[-1].position
     )
@@ -146,7 +146,7 @@ def pulls_by_strand(record: SlabRecord) -> list[tuple[int, Entry]]:
 
 
 def _from_log(record: SlabRecord) -> Iterator[PullLine]:
-    """What took readings to find is known from the words that its ruling kept."""
+    """A slab's rows without loading its readings. Gaps and low breaks are rebuilt from their rulings."""
     rulings = rulings_of(record)
     for nonconformance in nonconformances_in_log(record):
         yield PullLine(record, nonconformance, rulings.pop(nonconformance.key, None))

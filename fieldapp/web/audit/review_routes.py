@@ -1,4 +1,4 @@
-"""The engineer's review: exceptions and rulings, sign-off, the elongation plots, and verifying."""
+"""The engineer's review: nonconformances and rulings, sign-off, the elongation plots, and verifying."""
 
 from collections import Counter
 from dataclasses import asdict, dataclass, field, replace

@@ -1,4 +1,4 @@
-"""The demo's clock and its speed. Its one-tap roles are in `sign_in`."""
+"""The demo's clock and its speed. Its one-tap roles are in `accounts/sign_in_routes.py`."""
 
 from flask import Blueprint, abort, render_template, request
 

@@ -67,7 +67,7 @@ def pass_progress(released: OpenPass, advice: Advice) -> tuple[int, int]:
 
 
 def remedy(board: Board, crews: int) -> str:
-    """For a queue with late passes. `crews_needed` makes the fewest late, which may not be none."""
+    """A sentence on whether more crews would get the late passes made in time, and how many it takes."""
     needed = board.queue.crews_needed
     if needed <= crews:
         return "More crews would not help. Cover the slabs, or call the engineer."

@@ -1,4 +1,4 @@
-"""The crew's phone: the released passes, one strand at a time, and the paper card."""
+"""The crew's phone: the authorised passes, one strand at a time, and the paper card."""
 
 from itertools import groupby
 from typing import Any

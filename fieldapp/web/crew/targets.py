@@ -1,4 +1,4 @@
-"""A released pass as the crew works it: each anchor's gauge target and what it should draw."""
+"""An authorised pass as the crew works it: each anchor's gauge target and expected elongation."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -81,7 +81,7 @@ def span(display: Display, low_in: float, high_in: float) -> str:
 
 
 def when(display: Display, time_s: float) -> str:
-    """Without the name of a day, which would be English."""
+    """A time in digits, with the date unless it is today. A day's name would not be translated."""
     moment = display.moment(time_s)
     is_today = display.now_s is not None and moment.date() == display.moment(display.now_s).date()
     return f"{moment:%H:%M}" if is_today else f"{moment:%Y-%m-%d %H:%M}"

@@ -80,10 +80,10 @@ def read_break(form: Form[BreakAsTyped]) -> BreakResult:
 
 
 def refuse_a_surprise(entry: Entry, state: Assessment, display: Display) -> None:
-    """One slipped digit, in any one specimen, can release final stressing."""
+    """Refuse a specimen over twice the expected strength: a mistyped digit could allow final stressing."""
     judged = judge(break_of(entry), state.cure)
     highest_psi = max(judged.tested.cylinders_psi)
-    has_no_curve = judged.tested.kind == "flexural" and judged.ratio is None  # and so releases nothing
+    has_no_curve = judged.tested.kind == "flexural" and judged.ratio is None  # and so allows no force
     if highest_psi > SURPRISING_RATIO * judged.predicted_psi and not has_no_curve:
         highest, expected = (display.quantity(psi, "psi") for psi in (highest_psi, judged.predicted_psi))
         raise InputError.at(

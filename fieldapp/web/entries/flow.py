@@ -71,7 +71,7 @@ def form_page(
 def saved(
     form: Form[Any], entry: Entry, slab_id: str, said: dict[str, Any], then: str = "slab.page"
 ) -> ResponseReturnValue:
-    """A form sent twice gives its first entry. Sent again with other figures, it must not pass for saved."""
+    """Redirect after a save, or refuse a resent form whose figures differ from the entry that it logged."""
     if entry.subject != slab_id or any(entry.body.get(key) != value for key, value in said.items()):
         form.entry_id = new_id()
         raise InputError("This form has already logged another entry. To add this one too, send it again.")

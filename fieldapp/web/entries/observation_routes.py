@@ -25,7 +25,7 @@ TOO_LARGE = "That photo is over 25 MB. Choose a smaller one."
 
 @blueprint.url_value_preprocessor
 def allow_a_large_body(endpoint: str | None, _values: object) -> None:
-    """Here, because this runs before the CSRF check reads the form."""
+    """Raise the size limit for a crack's photo. This hook runs before the CSRF check reads the form."""
     if endpoint == "slab_observations.cracks":
         request.max_content_length = LARGEST_BYTES + FORM_BYTES
 

@@ -30,7 +30,7 @@ class Logger:
 
 @blueprint.url_value_preprocessor
 def allow_a_large_body(endpoint: str | None, _values: object) -> None:
-    """Here, because this runs before the CSRF check reads the form."""
+    """Raise the size limit for a logger file. This hook runs before the CSRF check reads the form."""
     if endpoint == "files.upload":
         request.max_content_length = LARGEST_BYTES + FORM_BYTES
 

@@ -112,7 +112,7 @@ def refuse(needed: Audience) -> NoReturn:
 
 
 def guard(app: Flask) -> None:
-    """Goes ahead of the CSRF check, so that a stranger learns nothing from it."""
+    """Install the sign-in check. Call it before CSRF protection, so that a stranger gets no CSRF error."""
     app.config.update(PERMANENT_SESSION_LIFETIME=SIGN_IN_LASTS, SESSION_REFRESH_EACH_REQUEST=False)
     app.jinja_env.globals.update(may=may, may_open=may_open, signed_in=signed_in, home=home)
     app.before_request(_admit)

@@ -1,4 +1,4 @@
-"""A form made from a dataclass's `about()` metadata, shown and read in the site's units.
+"""A form made from a dataclass's `field_range()` metadata, shown and read in the site's units.
 
 Inputs carry the dataclass's own field names in both unit systems. `shared/macros/forms.html` draws them.
 """

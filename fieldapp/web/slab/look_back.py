@@ -58,7 +58,7 @@ def timeline_of(record: SlabRecord, now_s: float, at_s: float = 0) -> Timeline:
     # An office's clock may be behind the tablet's, and must not hide the last entries.
     latest_s = max(now_s, *(entry.entered_s for entry in record.entries))
     first_s = min(record.job.pour.batched_s, latest_s)
-    # A pass that was withdrawn had still been released.
+    # Withdrawn passes are marked too: they were authorised at the time.
     passes = [entry for entry in record.entries if entry.kind == "pass"]
     marks = sorted(map(_mark, [*record.of_kind("break"), *passes, *record.pulls]))
     last_s = min(latest_s, max(at_s, max([first_s, *(mark.at_s for mark in marks)]) + AFTER_THE_WORK_S))

@@ -1,4 +1,4 @@
-"""A pass about to be released, and one that is out with the crew."""
+"""The form that authorises a pass, and what the slab's page shows of an open one."""
 
 from dataclasses import dataclass, field
 from typing import Any

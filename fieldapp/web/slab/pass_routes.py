@@ -1,4 +1,4 @@
-"""Releasing a pass to the crew."""
+"""Authorising a pass for the crew."""
 
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
