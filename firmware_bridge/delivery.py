@@ -7,8 +7,7 @@ from collections import deque
 from collections.abc import Callable
 
 from firmware_bridge.message import Decoded
-from firmware_bridge.reading import Reading
-from firmware_bridge.sink import Sink, SourceStatus
+from firmware_bridge.reading import Reading, Sink, SourceStatus
 
 _log = logging.getLogger(__name__)
 _LARGEST_BATCH = 2000

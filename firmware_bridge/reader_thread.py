@@ -4,7 +4,7 @@ import threading
 from abc import ABC, abstractmethod
 
 from firmware_bridge.delivery import Delivery
-from firmware_bridge.sink import Sink, SourceStatus
+from firmware_bridge.reading import Sink, SourceStatus
 
 
 class ReaderThread(ABC):

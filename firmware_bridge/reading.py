@@ -1,6 +1,8 @@
-"""The one thing that every device and file is turned into."""
+"""The reading that every device and file is turned into, and the sink and source that it passes between."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,3 +24,31 @@ class Reading:
     def time_s(self) -> float:
         """When it was taken: by the device's own clock if it has one."""
         return self.arrived_s if self.device_s is None else self.device_s
+
+
+class Sink(Protocol):
+    """Where readings go. Each source calls it from one worker thread of its own."""
+
+    def store(self, readings: Sequence[Reading]) -> None:
+        """Return only once committed. After an exception the same readings are offered again."""
+
+    def reject(self, source: str, reason: str) -> None:
+        """Count a message that could not be understood."""
+
+
+@dataclass(frozen=True, slots=True)
+class SourceStatus:
+    connected: bool
+    detail: str
+
+
+class Source(Protocol):
+    """A broker or port that feeds a sink in the background."""
+
+    name: str
+
+    def start(self) -> None: ...
+
+    def stop(self) -> None: ...
+
+    def status(self) -> SourceStatus: ...

@@ -11,7 +11,7 @@ from fieldapp.cli.serving import listening, serve_until_stopped, taking_in
 from fieldapp.demo import day
 from fieldapp.demo.clock import SPEEDS, FastClock
 from fieldapp.demo.player import open_demo, play_live, play_until
-from fieldapp.site.admin.folder_lock import holding
+from fieldapp.site.admin.doctor import holding
 from fieldapp.site.sensors.sources import Intake
 from fieldapp.web import create_app
 

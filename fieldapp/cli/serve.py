@@ -8,8 +8,8 @@ import click
 from fieldapp.cli.options import data_option, port_option
 from fieldapp.cli.serving import listening, serve_until_stopped, taking_in
 from fieldapp.site.admin.backups import backing_up
+from fieldapp.site.sensors.file_import import clear_old_uploads
 from fieldapp.site.sensors.sources import Intake
-from fieldapp.site.sensors.uploads import clear_old_uploads
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.board import current_board
 from fieldapp.web import create_app

@@ -14,7 +14,7 @@ import click
 from flask import Flask
 from waitress.server import create_server
 
-from fieldapp.site.admin.folder_lock import holding, running_at
+from fieldapp.site.admin.doctor import holding, running_at
 from fieldapp.site.sensors.sources import Intake
 
 THREADS = 6

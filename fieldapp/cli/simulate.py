@@ -5,7 +5,7 @@ import click
 from firmware_bridge.simulate import KINDS, Simulator
 from firmware_bridge.simulate.serial_devices import DEVICES
 from firmware_bridge.simulate.simulator import LOOPBACK_BROKER
-from firmware_bridge.until_stopped import run_until_stopped
+from firmware_bridge.standalone.command import run_until_stopped
 
 
 @click.command("simulate", epilog="\b\n" + "\n".join(f"{key:12}{title}" for key, title in KINDS.items()))

@@ -7,8 +7,15 @@ from reportlab.platypus import Flowable, PageBreak
 
 from fieldapp.engineering.arrays import Floats, floats
 from fieldapp.engineering.job import PLAUSIBLE_PSI, FitName, Mix, StrengthKind
-from fieldapp.engineering.method.curve_fits import FORMULAS, PARAMETERS, Fit, fit, leave_one_out_psi
-from fieldapp.engineering.method.strength_curves import curve_of, curve_warnings
+from fieldapp.engineering.method.strength_curves import (
+    FORMULAS,
+    PARAMETERS,
+    Fit,
+    curve_of,
+    curve_warnings,
+    fit,
+    leave_one_out_psi,
+)
 from fieldapp.reports.charts import Chart, Series
 from fieldapp.reports.pdf_page import WIDTH, Part, facts, heading, how_to_check, pdf, table, text, title
 from fieldapp.reports.rows import maturity_unit

@@ -1,12 +1,14 @@
 """One data folder, opened: its settings, jacks and slabs, and the advice for each."""
 
 import os
+import sys
 import time
 import uuid
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
-from typing import Any, cast
+from pathlib import Path
+from typing import Any, TypedDict, Unpack, cast
 
 from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.advice.advise import Advice, advice_from
@@ -20,13 +22,20 @@ from fieldapp.site.record.evidence import Evidence, evidence_for
 from fieldapp.site.record.forks import forks
 from fieldapp.site.record.series_cache import SeriesCache
 from fieldapp.site.record.slab_record import JackRecord, SlabRecord, current_entries
-from fieldapp.site.uptime import boot_id, uptime_s
 from fieldapp.store import Entry, Store
 from fieldapp.units import Display
 
 # Two devices' clocks may differ by this much without anyone being wrong.
 CLOCK_SLACK_S = 120.0
 OUTLINE_KINDS = [name for name, kind in ENTRY_KINDS.items() if kind.is_outline]
+
+
+class Filing(TypedDict, total=False):
+    """When an entry happened (by default, now), which entry it corrects, and the id that its sender chose."""
+
+    happened_s: float | None
+    corrects: str | None
+    entry_id: str | None
 
 
 def new_id() -> str:
@@ -136,17 +145,7 @@ class Site:
             self._nights[slab_id] = kept = basis, outlook_of(then)
         return advice_from(state, kept[1])
 
-    def log(
-        self,
-        kind: str,
-        subject: str,
-        author: str,
-        body: Any,
-        *,
-        happened_s: float | None = None,
-        corrects: str | None = None,
-        entry_id: str | None = None,
-    ) -> Entry:
+    def log(self, kind: str, subject: str, author: str, body: Any, **filing: Unpack[Filing]) -> Entry:
         """Appends one entry. Sending an `entry_id` again returns the first entry and adds nothing.
 
         `body` is the kind's dataclass, stored with every default written out, or a body as it was stored.
@@ -154,13 +153,13 @@ class Site:
         if not isinstance(body, Mapping):
             assert isinstance(body, ENTRY_KINDS[kind].body), f"{body!r} is no body for a {kind} entry"
             body = asdict(cast(Any, body))
-        now_s = self.now_s()
+        now_s, happened_s, corrects = self.now_s(), filing.get("happened_s"), filing.get("corrects")
         if not author.strip():
             raise InputError.at("author", "every entry needs a name; say who made it")
         if happened_s is not None and happened_s > now_s + CLOCK_SLACK_S:
             raise InputError.at("at", "that time has not come yet; give the time at which it happened")
         with self.store.transaction():
-            if entry_id and (stored := self.store.log.get(entry_id)):
+            if stored := self.already_logged(filing.get("entry_id")):
                 return stored
             if corrects:
                 self._check_correctable(corrects, kind, subject)
@@ -178,8 +177,11 @@ class Site:
                 happened_s=now_s if happened_s is None else min(happened_s, now_s),
                 entered_s=now_s,
                 corrects=corrects,
-                entry_id=entry_id,
+                entry_id=filing.get("entry_id"),
             )
+
+    def already_logged(self, entry_id: str | None) -> Entry | None:
+        return self.store.log.get(entry_id) if entry_id else None
 
     def close(self) -> None:
         self.store.close()
@@ -192,3 +194,18 @@ class Site:
             raise InputError("That entry is unknown here, or was already corrected. Reload, and try again.")
         if kind not in (old.kind, "withdrawal") or (kind == "withdrawal" and old.kind == "slab"):
             raise InputError(f"A {old.kind} entry can only be corrected by another of its kind.")
+
+
+def uptime_s() -> float:
+    """Seconds on a clock that nobody can set. On Linux it includes the time that the tablet slept."""
+    if sys.platform == "linux":
+        return time.clock_gettime(time.CLOCK_BOOTTIME)
+    return time.monotonic()
+
+
+def boot_id() -> str:
+    """Two uptimes compare only under one id. Where the system gives none, that means one run of the app."""
+    try:
+        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    except OSError:
+        return uuid.uuid4().hex

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,6 +51,16 @@ class StoredReading:
     arrived_s: float
     batch: int
     conflict: bool
+
+
+class Span(TypedDict, total=False):
+    """Which of a channel's readings: by default, all that this tablet took."""
+
+    tablet: str | None
+    start_s: float | None
+    end_s: float | None
+    after_batch: int
+    through_batch: int | None
 
 
 class Readings:
@@ -114,37 +124,18 @@ class Readings:
             for name, tablet, count, last_ms, last_c, fault, arrived_ms, batch in rows
         ]
 
-    def series(
-        self,
-        name: str,
-        *,
-        tablet: str | None = None,
-        start_s: float | None = None,
-        end_s: float | None = None,
-        after_batch: int = 0,
-        through_batch: int | None = None,
-    ) -> Series:
+    def series(self, name: str, **span: Unpack[Span]) -> Series:
         """The unflagged readings in time order, both ends included. A conflict repeats its time."""
-        where = self._where(name, tablet, start_s, end_s, after_batch, through_batch)
+        where = self._where(name, **span)
         rows = self._select("time_ms, temp_c, arrived_ms, batch, {rank}", "fault IS NULL", where)
         times_ms, temps_c, arrived_ms, batches, _ = (
             np.fromiter(chain.from_iterable(rows), np.float64, 5 * len(rows)).reshape(-1, 5).T
         )
         return Series(times_ms / 1000, temps_c.copy(), arrived_ms / 1000, batches.astype(np.uint32))
 
-    def rows(
-        self,
-        name: str,
-        *,
-        tablet: str | None = None,
-        start_s: float | None = None,
-        end_s: float | None = None,
-        after_batch: int = 0,
-        through_batch: int | None = None,
-        only_flagged: bool = False,
-    ) -> list[StoredReading]:
+    def rows(self, name: str, *, only_flagged: bool = False, **span: Unpack[Span]) -> list[StoredReading]:
         """As `series`, with the flagged readings too."""
-        where = self._where(name, tablet, start_s, end_s, after_batch, through_batch)
+        where = self._where(name, **span)
         rows = self._select(
             readings_write.COLUMNS + ", batch, {rank}", "fault NOT NULL" if only_flagged else "TRUE", where
         )
@@ -155,21 +146,14 @@ class Readings:
             for time_ms, temp_c, fault, device_ms, came_ms, batch, rank in rows
         ]
 
-    def _where(
-        self,
-        name: str,
-        tablet: str | None,
-        start_s: float | None,
-        end_s: float | None,
-        after_batch: int,
-        through_batch: int | None,
-    ) -> list[object]:
+    def _where(self, name: str, **span: Unpack[Span]) -> list[object]:
+        start_s, end_s, through_batch = span.get("start_s"), span.get("end_s"), span.get("through_batch")
         return [
-            tablet or self._tablet_id,
+            span.get("tablet") or self._tablet_id,
             readings_write.storable(name),
             -_NO_LIMIT if start_s is None else to_ms(start_s),
             _NO_LIMIT if end_s is None else to_ms(end_s),
-            int(after_batch),
+            int(span.get("after_batch", 0)),
             _NO_LIMIT if through_batch is None else int(through_batch),
         ]
 

@@ -9,8 +9,7 @@ from firmware_bridge.message import Decoded
 from firmware_bridge.meters.port_finder import PortFinder
 from firmware_bridge.meters.protocols.catalogue import PROTOCOLS, parse_spec
 from firmware_bridge.reader_thread import ReaderThread
-from firmware_bridge.reading import Reading
-from firmware_bridge.sink import Sink, SourceStatus
+from firmware_bridge.reading import Reading, Sink, SourceStatus
 
 _PAUSE_S = 0.1
 _REOPEN_AFTER_S = 0.5

@@ -20,7 +20,7 @@ from firmware_bridge.message import Decoded
 from firmware_bridge.mqtt.backlog import BacklogWatch
 from firmware_bridge.mqtt.client import KEEPALIVE_S
 from firmware_bridge.mqtt.formats.decoder import USUAL_TOPIC_FILTERS
-from firmware_bridge.sink import SourceStatus
+from firmware_bridge.reading import SourceStatus
 
 _LARGEST_BURST = 1000
 _TICK_S = 0.25

@@ -15,7 +15,7 @@ from firmware_bridge.mqtt.client import KEEPALIVE_S, make_client, parse_url, unr
 from firmware_bridge.mqtt.connection import Connection
 from firmware_bridge.mqtt.formats.decoder import Decoder
 from firmware_bridge.reader_thread import ReaderThread
-from firmware_bridge.sink import Sink, SourceStatus
+from firmware_bridge.reading import Sink, SourceStatus
 
 _log = logging.getLogger(__name__)
 _ANSWER_WITHIN_S = 10.0

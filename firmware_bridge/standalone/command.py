@@ -1,8 +1,10 @@
 """The bridge's command line."""
 
 import logging
-from collections.abc import Sequence
-from contextlib import ExitStack, closing
+import signal
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 import click
@@ -11,11 +13,22 @@ from firmware_bridge.errors import BridgeError
 from firmware_bridge.meters.protocols.catalogue import parse_spec
 from firmware_bridge.meters.source import SerialSource
 from firmware_bridge.mqtt.client import parse_url
-from firmware_bridge.sink import Source
+from firmware_bridge.reading import Source
 from firmware_bridge.standalone.clock import BootClock
 from firmware_bridge.standalone.forwarder import Forwarder
 from firmware_bridge.standalone.spool import Spool
-from firmware_bridge.until_stopped import run_until_stopped
+
+
+def run_until_stopped(each_second: Callable[[], None] = lambda: None) -> None:
+    """Return on Ctrl+C or SIGTERM."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with suppress(KeyboardInterrupt):
+            while True:
+                each_second()
+                time.sleep(1)
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 @click.command("bridge")

@@ -11,8 +11,7 @@ from firmware_bridge.errors import BridgeError
 from firmware_bridge.mqtt.client import parse_url
 from firmware_bridge.mqtt.formats import senml
 from firmware_bridge.mqtt.source import Publisher
-from firmware_bridge.reading import Reading
-from firmware_bridge.sink import SourceStatus
+from firmware_bridge.reading import Reading, SourceStatus
 from firmware_bridge.standalone.clock import BootClock
 from firmware_bridge.standalone.spool import Record, Spool
 

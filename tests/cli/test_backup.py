@@ -2,7 +2,7 @@ import shutil
 import subprocess
 import sys
 
-from fieldapp.site.admin.folder_lock import holding
+from fieldapp.site.admin.doctor import holding
 from fieldapp.site.site import Site
 from tests.support.commands import JOB, answer, invoke
 

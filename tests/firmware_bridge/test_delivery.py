@@ -1,7 +1,6 @@
 from firmware_bridge.delivery import MOST_WAITING, Delivery
 from firmware_bridge.message import Decoded
-from firmware_bridge.reading import Reading
-from firmware_bridge.sink import SourceStatus
+from firmware_bridge.reading import Reading, SourceStatus
 
 
 def test_a_failing_disk_fills_only_so_much_memory_and_the_loss_is_told(sink, running, until):

@@ -82,7 +82,7 @@ def test_a_dead_serial_reader_is_restarted(site, intake):
     spec = f"text:{os.ttyname(port)}"
     intake.add("serial", spec)
     eventually(lambda: intake.sources[1].status().connected)
-    kill(spec)
+    kill(f"read {spec}")
     assert revived(intake) == [spec]
     eventually(lambda: os.write(device, b"C = 21.5\r\n") and site.store.readings.channels())
     os.close(device)

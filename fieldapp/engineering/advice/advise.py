@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.advice.calculation_sheet import working
 from fieldapp.engineering.advice.instruction import Action, Instruction, instruction_for
-from fieldapp.engineering.advice.outlook_warnings import outlook_warnings
-from fieldapp.engineering.advice.warnings import gravest_first, reasons
+from fieldapp.engineering.advice.warnings import gravest_first, outlook_warnings, reasons
 from fieldapp.engineering.history import History, Probe
 from fieldapp.engineering.job import Job
 from fieldapp.engineering.method.assessment import Assessment, assess

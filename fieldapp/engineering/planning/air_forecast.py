@@ -48,7 +48,7 @@ def draws(rows: int, stream: int) -> Floats:
     return np.stack([half, -half], axis=2).reshape(rows, MEMBERS)
 
 
-def sky_of(
+def air_forecast_of(
     times_s: Floats, now: int, time_zone: str, air: Probe | None, note: WeatherNote, guess_f: float
 ) -> AirForecast:
     """Forecast the air and sun at `times_s`, which is evenly spaced with the present at index `now`."""

@@ -9,7 +9,7 @@ from fieldapp.engineering.arrays import HOUR_S, Floats, floats
 from fieldapp.engineering.history import Cover, History, Probe, WeatherNote
 from fieldapp.engineering.method.curing import STALE_AFTER_S, Cure
 from fieldapp.engineering.method.maturity import SHORT_GAP_S, cumulative_maturity
-from fieldapp.engineering.planning.air_forecast import STEP_H, sky_of
+from fieldapp.engineering.planning.air_forecast import STEP_H, air_forecast_of
 from fieldapp.engineering.planning.heat_balance import AGEING, BLANKET_SHARE, felt, fit_balance, run_on
 
 STEP_S = STEP_H * HOUR_S
@@ -80,7 +80,10 @@ def _forecast(
     ahead = math.ceil((max(cure.at_s - last_s, 0) + HORIZON_S) / STEP_S)
     times_s = last_s + STEP_S * np.arange(-now, ahead + 1)
     past_s, thickness_in = times_s[: now + 1], job.slab.thickness_in
-    sky = felt(sky_of(times_s, now, job.pour.time_zone, air, note, float(probe.temps_f[0]) - 5), thickness_in)
+    sky = felt(
+        air_forecast_of(times_s, now, job.pour.time_zone, air, note, float(probe.temps_f[0]) - 5),
+        thickness_in,
+    )
     ages_h = cumulative_maturity(probe.times_s, probe.temps_f, AGEING, "high")
     ages_h += (first_s - job.pour.batched_s) / HOUR_S * AGEING(probe.temps_f[:1])
     age_h, since_h = float(np.interp(past_s[0], probe.times_s, ages_h)), (past_s[0] - first_s) / HOUR_S

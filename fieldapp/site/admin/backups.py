@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from fieldapp.background import in_background
-from fieldapp.site.admin.folder_lock import holding
+from fieldapp.site.admin.doctor import holding
 from fieldapp.site.audit.review import tails_may_be_cut
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import APP_AUTHOR

@@ -1,4 +1,4 @@
-"""The checks behind `fieldapp doctor` and the health page. They change nothing."""
+"""Is the tablet fit? The checks of `fieldapp doctor`, and the lock that keeps one app to a data folder."""
 
 import json
 import os
@@ -6,20 +6,57 @@ import shutil
 import socket
 import subprocess
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from fieldapp.site.admin.folder_lock import running_at
+from filelock import FileLock, Timeout
+
 from fieldapp.site.alarms.causes import DAY_S, LOW_DISK_MB
+from fieldapp.site.errors import InputError
 from fieldapp.site.site import CLOCK_SLACK_S
 from fieldapp.store import StoreError
 from fieldapp.store.copies import FILE_NAME, inspect
+from fieldapp.store.errors import explain
 from firmware_bridge.errors import BridgeError
 from firmware_bridge.meters.protocols.catalogue import parse_spec
 from firmware_bridge.mqtt.client import parse_url
 
+LOCK, ADDRESS = "fieldapp.lock", "fieldapp.address"
 EARLIEST_PLAUSIBLE_S = 1_767_225_600  # 2026
+
+
+def running_at(data: Path) -> str | None:
+    """The address of the app that holds this folder, if one does."""
+    if not (data / LOCK).exists():
+        return None
+    try:
+        with FileLock(data / LOCK, timeout=0):
+            return None
+    except Timeout:
+        with suppress(OSError):
+            return (data / ADDRESS).read_text() or "an unknown address"
+        return "an unknown address"
+    except OSError:
+        return None
+
+
+@contextmanager
+def holding(data: Path, address: str = "") -> Iterator[None]:
+    with ExitStack() as stack:
+        try:
+            data.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(FileLock(data / LOCK, timeout=0.3))
+        except Timeout:
+            raise InputError(
+                f"fieldapp already runs on {data}, at {running_at(data)} . Use that one, or stop it first."
+            ) from None
+        except OSError as error:
+            raise explain(data, error) from error
+        with suppress(OSError):  # a full disk must not stop the app
+            (data / ADDRESS).write_text(address)
+        yield
 
 
 class DoctorCheck(NamedTuple):

@@ -81,7 +81,7 @@ def rule(
 ) -> Entry:
     """Log a ruling on one nonconformance. A second ruling on it corrects the first."""
     with site.store.transaction():
-        if entry_id and (stored := site.store.log.get(entry_id)):
+        if stored := site.already_logged(entry_id):
             return stored
         review = review_of(site, slab_id)
         for nonconformance, earlier in review.exceptions:
@@ -132,7 +132,7 @@ def sign_off(
 ) -> Entry:
     """Sign off a slab. Refused unless `seen`, the count of entries on the engineer's page, is current."""
     with site.store.transaction():
-        if entry_id and (stored := site.store.log.get(entry_id)):
+        if stored := site.already_logged(entry_id):
             return stored
         review = review_of(site, slab_id)
         if seen != len(review.record.entries):

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Unpack
 
 from fieldapp.engineering.history import IN_THE_SLAB
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import Handheld
+from fieldapp.site.record.bodies import APP_AUTHOR, SITE_SUBJECT, ClockJump, Handheld
 from fieldapp.site.sensors.channels import assign_channel
-from fieldapp.site.sensors.clock_jumps import note_any_jump
-from fieldapp.site.site import Site
+from fieldapp.site.site import Filing, Site
 from fieldapp.store import Entry
 from firmware_bridge.faults import EARLIEST_CLOCK_S
 from firmware_bridge.reading import Reading
@@ -22,6 +22,7 @@ FLOOD = (
     f"Over {MOST_NEW_CHANNELS} new channels came within an hour, so further new ones are refused for now. "
     "Find the device that keeps changing its name. Known channels are not affected."
 )
+LEAST_JUMP_S = 30.0
 
 
 @dataclass(frozen=True)
@@ -67,22 +68,14 @@ def _flood(site: Site, channels: set[str]) -> set[str]:
     return set(sorted(new - awaited)[room:])
 
 
-def log_handheld(
-    site: Site,
-    author: str,
-    slab_id: str,
-    told: Handheld,
-    *,
-    happened_s: float | None = None,
-    entry_id: str | None = None,
-) -> Entry:
+def log_handheld(site: Site, author: str, slab_id: str, told: Handheld, **filing: Unpack[Filing]) -> Entry:
     """Log a handheld meter's reading for a probe. A slab with no probe in it gets one of that name."""
     with site.store.transaction():
-        if entry_id and (stored := site.store.log.get(entry_id)):
+        if stored := site.already_logged(filing.get("entry_id")):
             return stored
         note_any_jump(site)
         record = site.slab(slab_id)
-        record.check_after_batching(happened_s)
+        record.check_after_batching(filing.get("happened_s"))
         roles = {assignment.probe: assignment.role for _, assignment in record.assignments}
         in_use = {probe for probe, role in roles.items() if role in IN_THE_SLAB} - record.excluded(
             site.now_s()
@@ -94,8 +87,24 @@ def log_handheld(
             assign_channel(
                 site, author, slab_id, channel, role=roles.get(told.probe, "slab"), probe=told.probe
             )
-        entry = site.log("handheld", slab_id, author, told, happened_s=happened_s, entry_id=entry_id)
+        entry = site.log("handheld", slab_id, author, told, **filing)
         site.store.readings.add(
             [Reading(channel, (told.temp_f - 32) / 1.8, entry.entered_s, entry.happened_s)]
         )
         return entry
+
+
+def note_any_jump(site: Site) -> None:
+    """Logs a jump of the clock since the last call. Call it in the transaction that stores readings."""
+    if site.steady_clock is None:
+        return
+    now_s = site.now_s()
+    offset_s = now_s - site.steady_clock()
+    # Kept in the file, so that it is rolled back with the entry, and outlives a restart of the app.
+    boot, _, last = (site.store.meta("clock_offset") or "").rpartition(" ")
+    if boot == site.boot_id and abs(offset_s - float(last)) < LEAST_JUMP_S:
+        return
+    if boot == site.boot_id:
+        body = ClockJump(round(now_s - offset_s + float(last), 3), now_s)
+        site.log("clock", SITE_SUBJECT, APP_AUTHOR, body)
+    site.store.set_meta("clock_offset", f"{site.boot_id} {offset_s}")

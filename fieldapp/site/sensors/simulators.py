@@ -12,8 +12,7 @@ from firmware_bridge.errors import BridgeError
 from firmware_bridge.meters.protocols.catalogue import PROTOCOLS
 from firmware_bridge.meters.source import SerialSource
 from firmware_bridge.mqtt.source import MqttSource
-from firmware_bridge.reading import Reading
-from firmware_bridge.sink import Sink, Source
+from firmware_bridge.reading import Reading, Sink, Source
 
 
 @dataclass(frozen=True)

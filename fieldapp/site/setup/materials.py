@@ -24,7 +24,7 @@ def save_named(
     site: Site, author: str, kind: str, body: Mix | Reel, subject: str | None, entry_id: str | None
 ) -> str:
     with site.store.transaction():
-        if entry_id and (stored := site.store.log.get(entry_id)):
+        if stored := site.already_logged(entry_id):
             return stored.subject
         known, name = latest(site, kind), body.name
         if subject and subject not in known:

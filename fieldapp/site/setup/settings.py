@@ -1,4 +1,4 @@
-"""The site's settings, the limits that each new pour takes, and a slab's settings for prestress losses."""
+"""The site's settings and limits, and a slab's loss settings."""
 
 from fieldapp.desk.pavement_losses import LossSettings
 from fieldapp.engineering.job import Limits

@@ -66,7 +66,7 @@ def start_pour(
 ) -> str:
     """All or nothing. The slab takes the site's limits, whatever `job` holds."""
     with site.store.transaction():
-        if entry_id and (stored := site.store.log.get(entry_id)):
+        if stored := site.already_logged(entry_id):
             return stored.subject
         _check_not_far_ahead(site, job)
         slab_id = save_slab(site, author, replace(job, limits=site_limits(site)), entry_id=entry_id)
@@ -150,7 +150,7 @@ def save_slab(
 ) -> str:
     """With a `slab_id`, a change to that slab."""
     with site.store.transaction():
-        if entry_id and (stored := site.store.log.get(entry_id)):
+        if stored := site.already_logged(entry_id):
             return stored.subject
         if not job.slab.name:
             raise InputError.at("name", "each slab needs a name; give it one")

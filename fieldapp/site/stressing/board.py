@@ -1,4 +1,4 @@
-"""The whole site at one moment: each live slab's advice, most urgent first, and the crews' queue."""
+"""The whole site at one moment: each live slab's advice, the crews' queue, and the finished slabs."""
 
 import math
 import threading
@@ -7,22 +7,64 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from weakref import WeakKeyDictionary
 
+from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.advice.advise import Advice
+from fieldapp.engineering.advice.instruction import instruction_for
 from fieldapp.engineering.arrays import HOUR_S
+from fieldapp.engineering.method.assessment import assess
 from fieldapp.engineering.planning.crew_queue import Queue, crew_queue
 from fieldapp.engineering.planning.passes import MARK_S
+from fieldapp.engineering.planning.progress import progress_of
 from fieldapp.site.record.bodies import APP_AUTHOR
 from fieldapp.site.record.entry_kinds import kind_of
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.site import Site
-from fieldapp.site.stressing.finished_slabs import FinishedSlabs
 from fieldapp.site.stressing.passes import OpenPass, open_pass_or_withdraw
 from fieldapp.store import StoreError
 
+_KEY = "finished:"
 QUIET_AFTER_S = 7 * 24 * HOUR_S
 SHARED_FOR_S = 2.0
 # With no new reading or entry, a slab's advice changes only as its probes fall silent.
 ADVICE_KEPT_FOR_S = 20.0
+
+
+class FinishedSlabs:
+    """Remembers which slabs are finished. Only the log decides that, so it holds until a new entry."""
+
+    def __init__(self, site: Site) -> None:
+        self._marks = {key.removeprefix(_KEY): int(value) for key, value in site.store.metas(_KEY).items()}
+        self._unfinished: dict[str, int] = {}
+        self._last_positions: dict[str, int] = {}
+        self._slab_ids: list[str] = []
+        self._read_to = 0
+
+    def sort(self, site: Site, at_s: float) -> tuple[list[str], list[str]]:
+        """The ids of the finished slabs, the last changed first; and of the rest, in the log's order."""
+        positions = self._last_positions
+        if newer := site.store.log.last_positions(after=self._read_to):
+            if newer.keys() - positions.keys():
+                self._slab_ids = site.slab_ids()
+            positions |= newer
+            self._read_to = max(newer.values())
+        slab_ids = [each for each in self._slab_ids if each in positions]
+        finished = {each for each in slab_ids if self._is_finished(site, each, positions[each], at_s)}
+        return sorted(finished, key=positions.__getitem__, reverse=True), [
+            each for each in slab_ids if each not in finished
+        ]
+
+    def _is_finished(self, site: Site, slab_id: str, last_position: int, at_s: float) -> bool:
+        if self._marks.get(slab_id) == last_position or self._unfinished.get(slab_id) == last_position:
+            return self._marks.get(slab_id) == last_position
+        record = site.slab(slab_id)
+        state = assess(METHOD_VERSION, record.job, [], record.history, at_s)
+        is_finished = instruction_for(state, progress_of(state), None).action == "done"
+        if all(entry.happened_s <= at_s for entry in record.entries) and not site.store.in_transaction:
+            (self._marks if is_finished else self._unfinished)[slab_id] = last_position
+            if is_finished:
+                with suppress(StoreError):  # it only saves time at the next start
+                    site.store.set_meta(_KEY + slab_id, str(last_position))
+        return is_finished
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import Unpack
 
 from fieldapp.engineering.job import PLAUSIBLE_PSI, StrengthKind
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import (
     BreakResult,
 )
-from fieldapp.site.site import Site
+from fieldapp.site.site import Filing, Site
 from fieldapp.store import Entry
 
 SIZES: dict[StrengthKind, tuple[str, ...]] = {
@@ -35,19 +36,10 @@ def from_loads(kind: StrengthKind, loads_lbf: tuple[float, ...], size: dict[str,
     return LoadedBreak(kind=kind, cylinders_psi=strengths_psi, loads_lbf=loads_lbf, specimen=size)
 
 
-def log_break(
-    site: Site,
-    author: str,
-    slab_id: str,
-    result: BreakResult,
-    *,
-    happened_s: float | None = None,
-    corrects: str | None = None,
-    entry_id: str | None = None,
-) -> Entry:
+def log_break(site: Site, author: str, slab_id: str, result: BreakResult, **filing: Unpack[Filing]) -> Entry:
     record = site.slab(slab_id)
-    happened_s = record.time_of_correction(corrects, happened_s)
-    record.check_after_batching(happened_s)
+    filing["happened_s"] = record.time_of_correction(filing.get("corrects"), filing.get("happened_s"))
+    record.check_after_batching(filing["happened_s"])
     high_psi = PLAUSIBLE_PSI[result.kind][1]
     if not result.cylinders_psi or not all(0 <= psi <= high_psi for psi in result.cylinders_psi):
         most = site.display().quantity(high_psi, "psi")
@@ -55,6 +47,4 @@ def log_break(
             "cylinders_psi", f"give each {result.kind} strength, from 0 to {most}; check the unit"
         )
     body = result
-    return site.log(
-        "break", slab_id, author, body, happened_s=happened_s, corrects=corrects, entry_id=entry_id
-    )
+    return site.log("break", slab_id, author, body, **filing)

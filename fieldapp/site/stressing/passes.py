@@ -47,7 +47,7 @@ def authorise_pass(
 ) -> Entry:
     """Authorise a pass. One that breaks a rule is refused, whereas such a pull is logged and flagged."""
     with site.store.transaction():
-        if entry_id and (stored := site.store.log.get(entry_id)):
+        if stored := site.already_logged(entry_id):
             return stored
         advice, display = site.advice(slab_id), site.display()
         state, progress = advice.state, advice.progress

@@ -1,6 +1,7 @@
-"""Logging a pull. The log takes what happened: one that broke the rules is flagged, never refused."""
+"""What the crew logs: pulls and findings. A pull that broke the rules is flagged, never refused."""
 
 from dataclasses import asdict, replace
+from typing import Unpack
 
 from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.history import Pull
@@ -9,12 +10,20 @@ from fieldapp.engineering.method.assessment import Assessment, assess
 from fieldapp.engineering.method.elongation import JudgedPull, judge_pull
 from fieldapp.engineering.planning.progress import LEAST_GAIN_KIPS
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import AdviceInForce, Flag, LoggedPull, PullReport, body_as
+from fieldapp.site.record.bodies import (
+    AdviceInForce,
+    Finding,
+    Flag,
+    LoggedFinding,
+    LoggedPull,
+    PullReport,
+    body_as,
+)
 from fieldapp.site.record.evidence import Evidence
 from fieldapp.site.record.slab_record import (
     SlabRecord,
 )
-from fieldapp.site.site import Site
+from fieldapp.site.site import Filing, Site
 from fieldapp.store import Entry
 from fieldapp.units import FORCE_SLACK_KIPS
 
@@ -22,28 +31,19 @@ SAME_PULL_WITHIN_S = 6 * 3600.0
 AGREE_WITHIN_IN = 0.25
 
 
-def log_pull(
-    site: Site,
-    author: str,
-    slab_id: str,
-    report: PullReport,
-    *,
-    happened_s: float | None = None,
-    corrects: str | None = None,
-    entry_id: str | None = None,
-) -> Entry:
+def log_pull(site: Site, author: str, slab_id: str, report: PullReport, **filing: Unpack[Filing]) -> Entry:
     """Stores the pull with the advice in force when it happened, so later data cannot rewrite that."""
     site.evidence(site.slab(slab_id), site.now_s())  # read most of it before other writers are shut out
     with site.store.transaction():
-        if entry_id and (stored := site.store.log.get(entry_id)):
+        if stored := site.already_logged(filing.get("entry_id")):
             return stored
         record = site.slab(slab_id)
         record.check_strand(report.strand)
-        record.check_after_batching(happened_s)
+        record.check_after_batching(filing.get("happened_s"))
         if report.end not in record.job.slab.ends:
             raise InputError.at("end", "this slab is stressed at one place only; choose end A")
+        happened_s = record.time_of_correction(corrects := filing.get("corrects"), filing.get("happened_s"))
         if corrects:
-            happened_s = record.time_of_correction(corrects, happened_s)
             record = record.without(corrects)
         at_s = site.now_s() if happened_s is None else min(round(happened_s, 3), site.now_s())
         force_kips, calibration, flags = _applied_force(site, record, report, at_s)
@@ -64,10 +64,8 @@ def log_pull(
             expected=judged.expected,
             advice=_advice_in_force(site, state, evidence, report.strand),
         )
-        when_s = at_s if happened_s is None else happened_s
-        return site.log(
-            "pull", slab_id, author, body, happened_s=when_s, corrects=corrects, entry_id=entry_id
-        )
+        filing["happened_s"] = at_s if happened_s is None else happened_s
+        return site.log("pull", slab_id, author, body, **filing)
 
 
 def _already_logged(record: SlabRecord, report: PullReport, force_kips: float, at_s: float) -> Entry | None:
@@ -156,3 +154,18 @@ def _advice_in_force(site: Site, state: Assessment, evidence: Evidence, strand: 
         batches=dict(evidence.batches),
         readings_sha256=evidence.sha256(),
     )
+
+
+def log_finding(site: Site, author: str, slab_id: str, finding: Finding, **filing: Unpack[Filing]) -> Entry:
+    """Anchor cracking or a broken wire holds the slab for the engineer; slipped wedges hold the strand."""
+    record = site.slab(slab_id)
+    record.check_strand(finding.strand)
+    record.check_after_batching(filing.get("happened_s"))
+    force_kips = None
+    if finding.what == "lift_off":
+        if finding.gauge_psi is None:
+            raise InputError.at("gauge_psi", "give the gauge reading at which the wedges lifted")
+        jack = next((each.jack for each in site.jacks() if each.id == finding.jack), None)
+        force_kips = jack.force_kips(finding.gauge_psi) if jack else None
+    body = LoggedFinding(**asdict(finding), force_kips=force_kips)
+    return site.log("finding", slab_id, author, body, **filing)

@@ -3,7 +3,7 @@
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from fieldapp.site.admin.api_tokens import TokenRequest, make_token, revoke_token, tokens
+from fieldapp.site.admin.accounts import TokenRequest, make_token, revoke_token, tokens
 from fieldapp.web.shared.access import allow, current_author
 from fieldapp.web.shared.context import current_display, current_site
 from fieldapp.web.shared.forms import Form

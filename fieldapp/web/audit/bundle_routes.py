@@ -1,6 +1,7 @@
 """Site bundles: download one, merge one in, and settle what the tablets disagree on."""
 
 import tempfile
+from collections.abc import Iterator
 from typing import Any
 
 from flask import Blueprint, redirect, render_template, request, send_file, url_for
@@ -9,16 +10,18 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.utils import secure_filename
 
 from fieldapp.site.audit import bundles
-from fieldapp.site.audit.conflicts import LONGEST_REASON, conflicts, settle
+from fieldapp.site.audit.conflicts import LONGEST_REASON, Conflict, conflicts, settle
 from fieldapp.site.errors import InputError
+from fieldapp.store import Entry
 from fieldapp.store.bundle.merge import Added
-from fieldapp.web.audit.conflicts import choices
+from fieldapp.units import Display, suffix_of
 from fieldapp.web.shared.access import allow, current_author, may
 from fieldapp.web.shared.context import current_display, current_site
 
 blueprint = Blueprint("bundles", __name__, url_prefix="/review/bundles")
 LARGEST_BYTES = 500 * 1024 * 1024
 TOO_LARGE = "That file is over 500 MB. Import it with the command fieldapp import."
+_WORKING = ("advice", "expected", "calibration", "repeats", "exception")  # not what a person entered
 
 
 @blueprint.url_value_preprocessor
@@ -113,3 +116,46 @@ def _page(**facts: Any) -> str:
         longest_reason=LONGEST_REASON,
         **facts,
     )
+
+
+def choices(conflict: Conflict, display: Display) -> list[tuple[Entry, list[str]]]:
+    facts = [dict(_flat(entry.body)) for entry in conflict.entries]
+    if conflict.fork and conflict.fork.kind in ("break", "pull"):
+        for entry, own in zip(conflict.entries, facts, strict=True):
+            own["happened_s"] = entry.happened_s
+    return [
+        (
+            entry,
+            [f"Withdrawn: {entry.body['reason']}"]
+            if entry.kind == "withdrawal"
+            else [
+                _said(key, value, display)
+                for key, value in own.items()
+                if any(other.get(key) != value for other in facts)
+            ],
+        )
+        for entry, own in zip(conflict.entries, facts, strict=True)
+    ]
+
+
+def _flat(body: dict[str, Any], within: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in body.items():
+        if key in _WORKING:
+            continue
+        if isinstance(value, dict):
+            yield from _flat(value, f"{within}{key} ")
+        else:
+            yield within + key, value
+
+
+def _said(key: str, value: Any, display: Display) -> str:
+    unit, values = suffix_of(key), value if isinstance(value, list) else [value]
+    if key.endswith("_s") and isinstance(value, int | float):
+        key, words = key.removesuffix("_s"), display.clock(value)
+    elif unit and all(isinstance(each, int | float) for each in values):
+        # Not rounded as elsewhere, which could hide the difference.
+        figures = ", ".join(f"{display.value(each, unit):g}" for each in values)
+        key, words = key.removesuffix(f"_{unit}"), f"{figures} {display.label(unit)}"
+    else:
+        words = ", ".join("none" if each is None else str(each) for each in values)
+    return f"{key.replace('_', ' ').capitalize()}: {words}"

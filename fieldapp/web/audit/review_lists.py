@@ -65,7 +65,7 @@ class Filter:
         return not self.day or (at_s is not None and display.moment(at_s).date().isoformat() == self.day)
 
 
-class PullLine(NamedTuple):
+class NonconformanceRow(NamedTuple):
     record: SlabRecord
     nonconformance: Nonconformance
     ruling: Entry | None
@@ -101,13 +101,14 @@ def sign_off_look(record: SlabRecord) -> Look:
     return Look("Sign-off reopened", "warning", "alert")
 
 
-def rows_of(review: Review) -> list[PullLine]:
+def rows_of(review: Review) -> list[NonconformanceRow]:
     return sorted(
-        (PullLine(review.record, *each) for each in review.exceptions), key=lambda row: not row.is_open
+        (NonconformanceRow(review.record, *each) for each in review.exceptions),
+        key=lambda row: not row.is_open,
     )
 
 
-def exception_rows(site: Site, records: Sequence[SlabRecord]) -> tuple[list[PullLine], set[str]]:
+def exception_rows(site: Site, records: Sequence[SlabRecord]) -> tuple[list[NonconformanceRow], set[str]]:
     """Nonconformance rows, open first, and the ids of unsigned slabs whose readings were not loaded."""
     unsigned = sorted(
         (each for each in records if not tails_may_be_cut(each)), key=lambda each: -each.entries[-1].position
@@ -145,19 +146,23 @@ def pulls_by_strand(record: SlabRecord) -> list[tuple[int, Entry]]:
     return found
 
 
-def _from_log(record: SlabRecord) -> Iterator[PullLine]:
+def _from_log(record: SlabRecord) -> Iterator[NonconformanceRow]:
     """A slab's rows without loading its readings. Gaps and low breaks are rebuilt from their rulings."""
     rulings = rulings_of(record)
     for nonconformance in nonconformances_in_log(record):
-        yield PullLine(record, nonconformance, rulings.pop(nonconformance.key, None))
+        yield NonconformanceRow(record, nonconformance, rulings.pop(nonconformance.key, None))
     breaks = {each.id: each for each in record.of_kind("break")}
     if (signed := sign_off_of(record)) and signed.stands:  # the others were put right before it
         rulings = {key: each for key, each in rulings.items() if key in signed.entry.body["accepted"]}
     for key, ruling in rulings.items():
         text, kind = Text("{about}", about=ruling.body["about"]), key.partition(":")[0]
         if entry := breaks.get(key):
-            yield PullLine(record, Nonconformance(key, "break", text, entry.happened_s, None, entry), ruling)
+            yield NonconformanceRow(
+                record, Nonconformance(key, "break", text, entry.happened_s, None, entry), ruling
+            )
         elif kind == "gap":
-            yield PullLine(record, Nonconformance(key, "gap", text, float(key.rpartition(":")[2])), ruling)
+            yield NonconformanceRow(
+                record, Nonconformance(key, "gap", text, float(key.rpartition(":")[2])), ruling
+            )
         elif kind in ("short", "unstressed"):
-            yield PullLine(record, Nonconformance(key, "strand", text), ruling)
+            yield NonconformanceRow(record, Nonconformance(key, "strand", text), ruling)

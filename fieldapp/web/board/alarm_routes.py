@@ -38,7 +38,7 @@ def _intake_alarms() -> Iterator[Alarm]:
 
 @blueprint.route("", methods=["GET", "POST"])
 @allow("inspector")
-def current_entries() -> ResponseReturnValue:
+def standing() -> ResponseReturnValue:
     site, also = current_site(), list(_intake_alarms())
     if request.method == "POST":
         try:

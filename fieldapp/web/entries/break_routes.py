@@ -5,7 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from fieldapp.site.stressing.breaks import log_break
 from fieldapp.web.entries.break_form import break_form, read_break, refuse_a_surprise
-from fieldapp.web.entries.flow import being_corrected, form_page, id_of, saved, typed
+from fieldapp.web.entries.flow import being_corrected, filing_of, form_page, saved, typed
 from fieldapp.web.shared.access import allow, current_author
 from fieldapp.web.shared.context import current_display, current_site
 
@@ -21,15 +21,7 @@ def breaks(slab_id: str) -> ResponseReturnValue:
     if request.method == "POST":
         with form.refusals(), site.store.transaction():
             result = read_break(form)
-            entry = log_break(
-                site,
-                current_author(),
-                slab_id,
-                result,
-                happened_s=form.read("at"),
-                corrects=id_of(old),
-                entry_id=form.entry_id,
-            )
+            entry = log_break(site, current_author(), slab_id, result, **filing_of(form, old))
             said = {"kind": result.kind, "cylinders_psi": list(result.cylinders_psi)}
             answer = saved(form, entry, slab_id, said)
             if not form.read("checked"):

@@ -6,7 +6,7 @@ from flask import abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from fieldapp.site.errors import InputError, NotFoundError
-from fieldapp.site.site import new_id
+from fieldapp.site.site import Filing, new_id
 from fieldapp.site.stressing.decisions import needs_engineer
 from fieldapp.store import Entry
 from fieldapp.web.entries import logbook
@@ -46,8 +46,9 @@ def being_corrected(slab_id: str, kind: str) -> Entry | None:
     return old
 
 
-def id_of(entry: Entry | None) -> str | None:
-    return entry.id if entry else None
+def filing_of(form: Form[Any], old: Entry | None = None) -> Filing:
+    happened_s = form.read("at") if "at" in form.fields else None
+    return Filing(happened_s=happened_s, corrects=old.id if old else None, entry_id=form.entry_id)
 
 
 def form_page(

@@ -8,10 +8,9 @@ from werkzeug.exceptions import RequestEntityTooLarge
 
 from fieldapp.site.record.bodies import Crack, Decision, Note
 from fieldapp.site.stressing.decisions import withdraw
-from fieldapp.site.stressing.findings import log_finding
-from fieldapp.site.stressing.observations import log_blankets, log_observation, log_weather
-from fieldapp.site.stressing.photos import keep_photo
-from fieldapp.web.entries.flow import being_corrected, form_page, id_of, saved, typed
+from fieldapp.site.stressing.observations import keep_photo, log_blankets, log_observation, log_weather
+from fieldapp.site.stressing.pulls import log_finding
+from fieldapp.web.entries.flow import being_corrected, filing_of, form_page, saved, typed
 from fieldapp.web.entries.forms import Typed, blankets_form, finding_form, read_finding, weather_form, when
 from fieldapp.web.shared.access import allow, current_author
 from fieldapp.web.shared.context import current_display, current_site
@@ -53,15 +52,7 @@ def cracks(slab_id: str) -> ResponseReturnValue:
             if file := request.files.get("photo"):
                 form.values["photo_sha256"] = keep_photo(site, file.stream)
             crack = form.parse()
-            entry = log_observation(
-                site,
-                current_author(),
-                slab_id,
-                crack,
-                happened_s=form.read("at"),
-                corrects=id_of(old),
-                entry_id=form.entry_id,
-            )
+            entry = log_observation(site, current_author(), slab_id, crack, **filing_of(form, old))
             return saved(form, entry, slab_id, asdict(crack))
     return form_page("entries/crack.html", slab_id, form, old, largest=LARGEST_BYTES, too_large=TOO_LARGE)
 
@@ -84,9 +75,7 @@ def notes(slab_id: str) -> ResponseReturnValue:
     if request.method == "POST":
         with form.refusals():
             note = form.parse()
-            entry = log_observation(
-                current_site(), current_author(), slab_id, note, corrects=id_of(old), entry_id=form.entry_id
-            )
+            entry = log_observation(current_site(), current_author(), slab_id, note, **filing_of(form, old))
             return saved(form, entry, slab_id, asdict(note))
     return form_page("entries/note.html", slab_id, form, old)
 
@@ -103,7 +92,7 @@ def findings(slab_id: str) -> ResponseReturnValue:
             finding = read_finding(form, jacks)
             if old and not site.store.log.get(form.entry_id):
                 withdraw(site, author, slab_id, old.id, Decision(reason="Corrected by the next entry"))
-            at_s = record.time_of_correction(id_of(old), form.read("at"))
+            at_s = record.time_of_correction(old.id if old else None, form.read("at"))
             entry = log_finding(site, author, slab_id, finding, happened_s=at_s, entry_id=form.entry_id)
             return saved(form, entry, slab_id, asdict(finding))
     return form_page("entries/finding.html", slab_id, form, old, jacks=jacks)
@@ -118,9 +107,7 @@ def blankets(slab_id: str) -> ResponseReturnValue:
     if request.method == "POST":
         with form.refusals():
             on = form.parse().blankets == "on"
-            entry = log_blankets(
-                site, current_author(), slab_id, on, happened_s=form.read("at"), entry_id=form.entry_id
-            )
+            entry = log_blankets(site, current_author(), slab_id, on, **filing_of(form))
             return saved(form, entry, slab_id, {"on": on})
     return form_page("entries/blankets.html", slab_id, form)
 

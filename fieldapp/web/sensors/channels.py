@@ -11,7 +11,7 @@ from fieldapp.site.sensors.channels import (
     own_channels,
     placements,
 )
-from fieldapp.site.sensors.source_status import SourceLog
+from fieldapp.site.sensors.sources import SourceLog
 from fieldapp.site.site import Site
 from fieldapp.store.readings import ChannelInfo
 from fieldapp.web.shared.labels import Look, duration, sentence

@@ -9,7 +9,7 @@ from werkzeug.exceptions import RequestEntityTooLarge
 
 from fieldapp.site.errors import InputError
 from fieldapp.site.sensors import file_import
-from fieldapp.site.sensors.uploads import Upload, discard_upload, find_upload, keep_upload
+from fieldapp.site.sensors.file_import import Upload, discard_upload, find_upload, keep_upload
 from fieldapp.web.sensors.channels import channel_rows
 from fieldapp.web.sensors.file_preview import file_chart, question, without_flags
 from fieldapp.web.shared.access import allow, current_author

@@ -6,8 +6,8 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from fieldapp.site.errors import InputError
+from fieldapp.site.sensors.file_import import clear_old_uploads
 from fieldapp.site.sensors.sources import Intake
-from fieldapp.site.sensors.uploads import clear_old_uploads
 from fieldapp.web.entries import logbook
 from fieldapp.web.sensors import source_forms
 from fieldapp.web.sensors.channels import channel_rows, grouped

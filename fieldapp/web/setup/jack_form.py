@@ -11,9 +11,9 @@ from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import text_field
 from fieldapp.site.validation import build
 from fieldapp.units import Display
+from fieldapp.web.shared.charts import Line, plot
 from fieldapp.web.shared.forms import Form
 from fieldapp.web.shared.labels import Look
-from fieldapp.web.shared.plots import Line, plot
 
 DAY_S, WARN_DAYS = 86400, 14
 GAUGE_HEADINGS = {unit: f"Gauge, {unit}" for unit in PSI_PER_GAUGE_UNIT}

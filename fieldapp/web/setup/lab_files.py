@@ -6,7 +6,7 @@ from typing import TypeVar
 from flask import abort, make_response, render_template, request
 
 from fieldapp.site.errors import NotFoundError
-from fieldapp.site.sensors.uploads import find_upload
+from fieldapp.site.sensors.file_import import find_upload
 from fieldapp.web.sensors.file_preview import without_flags
 from fieldapp.web.shared.context import current_site
 from firmware_bridge.errors import AmbiguousError, BridgeError

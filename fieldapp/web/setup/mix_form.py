@@ -7,11 +7,17 @@ import numpy as np
 
 from fieldapp.engineering.arrays import Floats, floats
 from fieldapp.engineering.job import PLAUSIBLE_PSI, Mix, StrengthKind
-from fieldapp.engineering.method.curve_fits import FORMULAS, PARAMETERS, Fit, fit, leave_one_out_psi
-from fieldapp.engineering.method.strength_curves import curve_of
+from fieldapp.engineering.method.strength_curves import (
+    FORMULAS,
+    PARAMETERS,
+    Fit,
+    curve_of,
+    fit,
+    leave_one_out_psi,
+)
 from fieldapp.units import Display
+from fieldapp.web.shared.charts import Line, plot
 from fieldapp.web.shared.forms import Form
-from fieldapp.web.shared.plots import Line, plot
 
 FUNCTIONS = {"nurse_saul": "Nurse-Saul", "equivalent_age": "Equivalent age"}
 CURVES = {"linear": "Straight lines between breaks"} | {name: f"{name.title()} fit" for name in FORMULAS}

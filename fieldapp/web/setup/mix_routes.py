@@ -7,8 +7,7 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from fieldapp.engineering.job import PLAUSIBLE_PSI
-from fieldapp.engineering.method.curve_fits import FORMULAS
-from fieldapp.engineering.method.strength_curves import curve_warnings
+from fieldapp.engineering.method.strength_curves import FORMULAS, curve_warnings
 from fieldapp.site.errors import InputError, NotFoundError
 from fieldapp.site.setup.calibration_files import read_breaks
 from fieldapp.site.setup.materials import save_mix, site_mixes

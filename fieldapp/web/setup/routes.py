@@ -11,7 +11,7 @@ from fieldapp.engineering.history import IN_THE_SLAB
 from fieldapp.engineering.method.strength_curves import curve_warnings
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import Settings
-from fieldapp.site.sensors.uploads import keep_upload
+from fieldapp.site.sensors.file_import import keep_upload
 from fieldapp.site.setup.materials import site_mixes, site_reels
 from fieldapp.site.setup.settings import save_settings, site_limits
 from fieldapp.web.setup.jack_form import standing_of

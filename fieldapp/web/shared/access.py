@@ -11,8 +11,7 @@ from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from werkzeug.exceptions import HTTPException
 
-from fieldapp.site.admin.accounts import Person, people, sign_in_key
-from fieldapp.site.admin.api_tokens import is_token
+from fieldapp.site.admin.accounts import Person, is_token, people, sign_in_key
 from fieldapp.site.record.bodies import RoleName
 from fieldapp.web.shared.context import current_site
 

@@ -9,7 +9,7 @@ from fieldapp.site.errors import InputError
 from fieldapp.site.sensors.channels import exclude_probe
 from fieldapp.site.sensors.readings import log_handheld
 from fieldapp.site.stressing.decisions import withdraw
-from fieldapp.web.entries.flow import saved
+from fieldapp.web.entries.flow import filing_of, saved
 from fieldapp.web.shared.access import allow, current_author
 from fieldapp.web.shared.context import current_display, current_site
 from fieldapp.web.slab.probes import exclusion_form, handheld_form, probe_rows, restore_form
@@ -32,9 +32,7 @@ def handheld(slab_id: str) -> ResponseReturnValue:
     form = handheld_form(probe_rows(site.slab(slab_id)), current_display(), request.form)
     with form.refusals():
         told = form.parse()
-        entry = log_handheld(
-            site, current_author(), slab_id, told, happened_s=form.read("at"), entry_id=form.entry_id
-        )
+        entry = log_handheld(site, current_author(), slab_id, told, **filing_of(form))
         return saved(form, entry, slab_id, asdict(told))
     return render_page(slab_id, handheld_form=form), form.status
 

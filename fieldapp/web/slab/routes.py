@@ -11,7 +11,7 @@ from fieldapp.engineering.method.allowed_force import LIMIT_NAMES
 from fieldapp.site.stressing.passes import open_pass_or_withdraw
 from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.web.entries import logbook
-from fieldapp.web.entries.flow import being_corrected, form_page, id_of, saved, typed
+from fieldapp.web.entries.flow import being_corrected, filing_of, form_page, saved, typed
 from fieldapp.web.entries.forms import pull_form, read_pull
 from fieldapp.web.shared.access import allow, current_author, may_open
 from fieldapp.web.shared.context import current_display, current_site
@@ -56,15 +56,7 @@ def pulls(slab_id: str) -> ResponseReturnValue:
     if request.method == "POST":
         with form.refusals():
             report = read_pull(form, jacks)
-            entry = log_pull(
-                site,
-                current_author(),
-                slab_id,
-                report,
-                happened_s=form.read("at"),
-                corrects=id_of(old),
-                entry_id=form.entry_id,
-            )
+            entry = log_pull(site, current_author(), slab_id, report, **filing_of(form, old))
             said = {
                 key: value for key, value in asdict(report).items() if key != "force_kips" or not report.jack
             }

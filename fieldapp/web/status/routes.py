@@ -10,10 +10,10 @@ from fieldapp.site.admin.doctor import DoctorCheck, run_checks
 from fieldapp.web.shared.access import allow
 from fieldapp.web.shared.context import current_site, services
 
-blueprint = Blueprint("checks", __name__, url_prefix="/health")
+blueprint = Blueprint("checks", __name__)
 
 
-@blueprint.get("")
+@blueprint.get("/health")
 @allow("inspector")
 def index() -> str:
     store, intake = current_site().store, services().intake
@@ -28,7 +28,7 @@ def index() -> str:
     return render_template("status/index.html", checks=checks, folder=store.meta("backup_folder") or "")
 
 
-@blueprint.post("/backup")
+@blueprint.post("/health/backup")
 @allow("engineer")
 def backup() -> ResponseReturnValue:
     site, folder = current_site(), request.form.get("folder", "").strip()
@@ -36,3 +36,11 @@ def backup() -> ResponseReturnValue:
         choose_folder(site, Path(folder))
     back_up(site)
     return redirect(url_for(".index"), 303)
+
+
+@blueprint.get("/healthz")
+@allow("anyone")
+def is_up() -> dict[str, str]:
+    """For a service manager or a launcher: is the app up, and can it read its record?"""
+    current_site().store.meta("tablet_id")
+    return {"status": "ok"}

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from firmware_bridge.meters import spec as serial_spec
+from firmware_bridge.meters import spec
 from firmware_bridge.meters.protocols.center309 import Center309Parser
 from firmware_bridge.meters.protocols.lutron import LutronParser
 from firmware_bridge.meters.protocols.modbus import ModbusParser
@@ -31,4 +31,4 @@ PROTOCOLS = {
 
 def parse_spec(text: str) -> SerialSpec:
     """Read `PROTOCOL:PORT?setting=value&…`, or raise BridgeError with the remedy."""
-    return serial_spec.parse_spec(text, {key: protocol.baud for key, protocol in PROTOCOLS.items()})
+    return spec.parse_spec(text, {key: protocol.baud for key, protocol in PROTOCOLS.items()})

@@ -109,7 +109,7 @@ def test_a_held_strand_gets_nothing_and_does_not_set_the_headline_force():
     ],
 )
 def test_a_hold_on_the_slab_ends_only_with_a_later_release_of_the_slab(release, free):
-    state = at_100_psi(history={"holds": [Hold(hour(9), None, "spall")], "releases": [release]})
+    state = at_100_psi(history={"holds": [Hold(hour(9), None, "spall")], "lifts": [release]})
     assert {each.force_kips > 0 for each in state.allowances} == {free}
 
 

@@ -14,7 +14,8 @@ JACK = Jack(name="J", gauge="G", calibrated_s=BATCHED_S, points_psi_kips=((1000,
 
 
 def pulled(force_kips, **slab):
-    return stretch(Tendon.of(a_job(**{"stressing": "one_end"} | slab).slab), (("A", force_kips, 0.25),))
+    slab = a_job(**{"stressing": "one_end"} | slab).slab
+    return stretch(Tendon.of(slab), (("A", force_kips, slab.anchor_set_in),))
 
 
 def after(job, *pulls, **history):

@@ -2,8 +2,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from fieldapp.engineering.method.curve_fits import fit, leave_one_out_psi, student_t
-from fieldapp.engineering.method.strength_curves import curve_of, curve_warnings
+from fieldapp.engineering.method.strength_curves import (
+    curve_of,
+    curve_warnings,
+    fit,
+    leave_one_out_psi,
+    student_t,
+)
 from tests.support.jobs import SPLITTING, a_break, a_job, a_mix, state_at, table
 
 

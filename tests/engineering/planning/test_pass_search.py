@@ -3,7 +3,7 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from fieldapp.engineering.planning.pass_search import Options, Search
+from fieldapp.engineering.planning.passes import Options, Search
 
 TIMES = 9
 

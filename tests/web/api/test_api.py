@@ -7,7 +7,7 @@ from datetime import datetime
 
 import pytest
 
-from fieldapp.site.admin.api_tokens import make_token, tokens
+from fieldapp.site.admin.accounts import make_token, tokens
 from fieldapp.site.record.bodies import PullReport
 from fieldapp.site.sensors.channels import assign_channel
 from fieldapp.site.stressing.pulls import log_pull

@@ -19,8 +19,7 @@ from fieldapp.site.setup.slabs import save_slab
 from fieldapp.site.site import Site, new_id
 from fieldapp.site.stressing.breaks import log_break
 from fieldapp.site.stressing.decisions import withdraw
-from fieldapp.site.stressing.observations import log_observation
-from fieldapp.site.stressing.photos import keep_photo
+from fieldapp.site.stressing.observations import keep_photo, log_observation
 from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.web import create_app
 from fieldapp.web.audit import review_lists as lists

@@ -4,7 +4,7 @@ import io
 import pytest
 from playwright.sync_api import expect
 
-from fieldapp.site.sensors import uploads
+from fieldapp.site.sensors import file_import
 from fieldapp.site.sensors.channels import own_channels
 from fieldapp.web import create_app
 from tests.web.support import at, chart, hidden_inputs, words_of
@@ -70,7 +70,7 @@ def test_only_the_upload_takes_a_large_body_and_only_to_100_mb(client):
 
 def test_an_upload_that_is_left_is_cleared(site, client, monkeypatch):
     url = upload(client).location
-    monkeypatch.setattr(uploads, "WAITS_S", -1)
+    monkeypatch.setattr(file_import, "WAITS_S", -1)
     client.get("/devices")
     assert (waiting(site), client.get(url).status_code) == ([], 404)
 

@@ -7,7 +7,7 @@ from fieldapp.site.admin.backups import MARKER, back_up, choose_folder, is_due, 
 from fieldapp.site.site import Site
 from fieldapp.store import StoreError
 from fieldapp.web import create_app
-from firmware_bridge.sink import SourceStatus
+from firmware_bridge.reading import SourceStatus
 from tests.web.support import client_of, person_in
 
 
