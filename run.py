@@ -2,6 +2,7 @@
 
 python run.py demo [options]          a simulated paving day
 python run.py test [pytest options]   the tests
+python run.py test --quick            the core of the tests, in under a minute
 python run.py WORDS                   the same as: fieldapp WORDS
 """
 
@@ -14,6 +15,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
+CONSTRAINTS = ROOT / "constraints.txt"
 VENV = ROOT / ".venv"
 WINDOWS = os.name == "nt"
 SCRIPTS = VENV / ("Scripts" if WINDOWS else "bin")
@@ -49,8 +51,9 @@ def succeeds(*command: object, quiet: bool = False) -> bool:
 
 
 def install(*, dev: bool) -> None:
-    """Installs the checkout into .venv, unless this pyproject.toml is installed there already."""
-    wanted = hashlib.sha256(os.fsencode(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    """Installs the checkout into .venv, unless this pyproject.toml and these pins are installed there."""
+    recipe = (ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes()
+    wanted = hashlib.sha256(os.fsencode(ROOT) + recipe).hexdigest()
     stamp = VENV / "fieldapp-installed.txt"
     installed = stamp.read_text().split() if stamp.exists() and PYTHON.exists() else []
     if wanted in installed and (not dev or "dev" in installed):
@@ -63,7 +66,7 @@ def install(*, dev: bool) -> None:
             "On Debian and Ubuntu, install python3-venv first."
         )
     pip = (PYTHON, "-m", "pip", "--disable-pip-version-check", "--quiet")
-    if not succeeds(*pip, "install", "--editable", ".[dev]" if dev else "."):
+    if not succeeds(*pip, "install", "--constraint", CONSTRAINTS, "--editable", ".[dev]" if dev else "."):
         sys.exit("run.py: pip could not install fieldapp, for the reason above. Mend that and run it again.")
     stamp.write_text(f"{wanted} dev" if dev else wanted)
 
@@ -77,25 +80,49 @@ def missing_tools() -> list[str]:
     return missing
 
 
-def apt_get() -> list[str]:
-    """The words that run apt-get without asking for a password; none if that cannot be done."""
+def agrees(question: str) -> bool:
+    """Anything but a yes is a no."""
+    print(f"run.py: {question} [y/N] ", end="", file=sys.stderr, flush=True)
+    return sys.stdin.readline().strip().lower() in ("y", "yes")
+
+
+def has_terminal() -> bool:
+    """Whether someone can both see a question and answer it."""
+    return all(stream is not None and stream.isatty() for stream in (sys.stdin, sys.stderr))
+
+
+def apt_get(packages: list[str]) -> list[str]:
+    """The words that run apt-get; none if it cannot or may not be run. Only root and CI are not asked."""
     if sys.platform != "linux" or not shutil.which("apt-get"):
         return []
     command = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq", "-y"]
     if os.geteuid() == 0:
         return command
-    return ["sudo", "-n", *command] if succeeds("sudo", "-n", "true", quiet=True) else []
+    names = " ".join(packages)
+    if os.environ.get("CI"):
+        if succeeds("sudo", "-n", "true", quiet=True):
+            return ["sudo", "-n", *command]
+    elif has_terminal() and shutil.which("sudo"):
+        libraries = ", and the libraries that Chromium needs" if "chromium" in packages else ""
+        question = f"the tests need these system packages: {names}{libraries}. Install them with sudo?"
+        if agrees(question) and succeeds("sudo", "true"):
+            return ["sudo", *command]
+    say(
+        f"no system package was installed. To run every test, run this as root: apt-get install {names}. "
+        "`python run.py test --quick` needs none of them."
+    )
+    return []
 
 
 def bring_tools() -> list[str]:
-    """Installs the programs that the tests drive, where it can. Returns those still missing."""
+    """Installs the programs that the tests drive, where it may. Returns those still missing."""
     # Mosquitto's installers leave it off an ordinary user's PATH.
     broker_folder = Path(os.environ.get("PROGRAMFILES", ""), "mosquitto") if WINDOWS else Path("/usr/sbin")
     os.environ["PATH"] = os.pathsep.join([str(SCRIPTS), os.environ.get("PATH", ""), str(broker_folder)])
     missing = missing_tools()
     if not missing:
         return []
-    if apt := apt_get():
+    if apt := apt_get(missing):
         succeeds(*apt, "update")
         # Ubuntu's package is only a stub for a snap, which does not run in a container.
         on_ubuntu = "ubuntu" in platform.freedesktop_os_release().values()
@@ -111,11 +138,11 @@ def bring_tools() -> list[str]:
 
 def test(arguments: list[str]) -> int:
     install(dev=True)
-    missing = bring_tools()
+    missing = [] if "--quick" in arguments else bring_tools()
     pytest = [str(PYTHON), "-m", "pytest", "-n", "2", "--dist", "loadgroup", "-ra"]
     status = subprocess.call([*pytest, *arguments], cwd=ROOT)
     for tool in missing:
-        say(f"could not install {tool}, so the tests that need it could not run. {REMEDIES[tool]}")
+        say(f"{tool} is not installed, so the tests that need it could not run. {REMEDIES[tool]}")
     return status
 
 

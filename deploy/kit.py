@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
+CONSTRAINTS = HERE.parent / "constraints.txt"
 # pip does not infer the older tags. Debian 12 has glibc 2.36.
 LINUX_TAGS = ["manylinux2014", *(f"manylinux_2_{minor}" for minor in range(17, 37))]
 PLATFORMS = {
@@ -31,7 +32,7 @@ def write_wheels(wheels: Path, platform: str | None, python: str | None) -> None
         target.append(f"--python-version={python}")
     if platform == "windows-x64":
         target.append("colorama")  # pip judges "only on Windows" by the machine that it runs on
-    pip("download", "--only-binary=:all:", "--dest", wheels, *target, app)
+    pip("download", "--only-binary=:all:", "--constraint", CONSTRAINTS, "--dest", wheels, *target, app)
 
 
 def write_checksums(kit: Path) -> None:

@@ -6,6 +6,9 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.browser import find_chromium, launch
 
+# As in the app. Otherwise numpy's idle threads spin, and slow the other test worker.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 settings.register_profile(
     "quick",
     derandomize=True,
@@ -14,6 +17,29 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+
+TESTS = Path(__file__).resolve().parent
+# --quick runs these folders and files, less any test in them that uses one of these fixtures.
+QUICK = ("engineering", "store", "site", "test_releases.py", "test_units.py", "test_doc_links.py")
+NOT_QUICK_FIXTURES = {"browser", "mosquitto"}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="only the core tests, which need no system package")
+
+
+def pytest_ignore_collect(collection_path, config):
+    if not config.getoption("quick"):
+        return None
+    path, chosen = collection_path.resolve(), [TESTS / name for name in QUICK]
+    return None if any(path.is_relative_to(each) or each.is_relative_to(path) for each in chosen) else True
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        left_out = [item for item in items if NOT_QUICK_FIXTURES.intersection(item.fixturenames)]
+        config.hook.pytest_deselected(items=left_out)
+        items[:] = [item for item in items if item not in left_out]
 
 
 def fail_skip_in_ci(report):

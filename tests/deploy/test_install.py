@@ -2,6 +2,7 @@
 
 import getpass
 import os
+import runpy
 import shutil
 import socket
 import subprocess
@@ -11,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from packaging.utils import canonicalize_name, parse_wheel_filename
 from paho.mqtt import MQTTException, publish
 
 from tests.support.mosquitto import find_mosquitto, free_port
@@ -89,10 +91,23 @@ def test_the_units_pass_systemd_analyze(tmp_path):
     assert "fieldapp" not in succeed("systemd-analyze", "verify", *tmp_path.iterdir())
 
 
+def test_an_install_from_a_checkout_keeps_to_the_pins(tmp_path, monkeypatch):
+    commands = []
+    monkeypatch.setattr(subprocess, "call", lambda command, **_: commands.append(command) or 0)
+    runpy.run_path(str(DEPLOY / "release.py"))["main"](tmp_path)
+    (install,) = (command for command in commands if "install" in command)
+    assert install[install.index("--constraint") + 1].samefile(DEPLOY.parent / "constraints.txt")
+
+
 @pytest.mark.skipif(sys.platform != "linux" or not find_mosquitto(), reason="needs Linux and Mosquitto")
 def test_a_kit_installs_takes_a_reading_and_upgrades(tmp_path):
     kit, root = tmp_path / "usb stick", tmp_path / "root"
     succeed(sys.executable, DEPLOY / "kit.py", kit)
+    pins = (DEPLOY.parent / "constraints.txt").read_text().splitlines()
+    pinned = {canonicalize_name(name): version for name, _, version in (pin.partition("==") for pin in pins)}
+    wheels = [wheel.name for wheel in kit.glob("wheels/*")]
+    packed = {name: str(version) for name, version, *_ in map(parse_wheel_filename, wheels)}
+    assert {name for name, version in packed.items() if pinned.get(name) != version} == {"fieldapp", "pip"}
     install = ("sh", kit / "install.sh", "--root", root)
     current = root / "opt/fieldapp/current"
 
