@@ -41,6 +41,7 @@ UNITS = {
     "kip_in": Unit("kip·in", "kN·m", "kn_m", 0.1129848290276167, 0, 1),
     "kip_ft": Unit("kip·ft", "kN·m", "kn_m", 1.3558179483314004, 1, 1),
     "kips": Unit("kips", "kN", "kn", 4.4482216152605, 1, 1),
+    "lbf": Unit("lbf", "kN", "kn", 0.0044482216152605, 0, 2),
     "psi": Unit("psi", "MPa", "mpa", 0.006894757293168, 0, 2),
     "ksi": Unit("ksi", "MPa", "mpa", 6.894757293168, 1, 0),
     "pcf": Unit("pcf", "kg/m³", "kg_m3", 16.01846337396, 0, 0),

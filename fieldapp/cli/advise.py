@@ -9,8 +9,11 @@ import click
 
 from fieldapp.cli.job_input import night_arguments, read_night
 from fieldapp.cli.options import json_option, units_option
-from fieldapp.engineering.advice.advise import Advice, advise
+from fieldapp.engineering import METHOD_VERSION
+from fieldapp.engineering.advice.advise import Advice, advice_from, advise
 from fieldapp.engineering.advice.calculation_sheet import bearing_limits_kips, maturity_text
+from fieldapp.engineering.advice.ways_out import WHO_WORDS
+from fieldapp.engineering.method.assessment import assess
 from fieldapp.site.advice_json import advice_summary
 from fieldapp.site.validation import instant_s
 from fieldapp.units import Display, System
@@ -20,16 +23,18 @@ from fieldapp.units import Display, System
 @night_arguments
 @click.option("--at", metavar="TIME", help="Use only what was known then. By default, the last reading.")
 @click.option("--why", is_flag=True, help="Show the working.")
+@click.option("--no-plan", is_flag=True, help="Give the permission alone, without forecast or plan.")
 @units_option
 @json_option
-def command(at: str | None, why: bool, units: System, as_json: bool, **files: Any) -> None:
+def command(at: str | None, why: bool, no_plan: bool, units: System, as_json: bool, **files: Any) -> None:
     """Say what to do, and how hard each strand may be jacked."""
     night = read_night(**files)
     job = night.job_file.job
     at_s = instant_s(at, job.pour.time_zone, "--at") if at else night.last_s
     if at_s < job.pour.batched_s:
         raise click.BadParameter(f"{at} is before batching; check the date and offset.", param_hint="--at")
-    advice = advise(job, night.probes, night.job_file.history, at_s)
+    known = job, night.probes, night.job_file.history, at_s
+    advice = advice_from(assess(METHOD_VERSION, *known), None) if no_plan else advise(*known)
     display = Display(units, job.pour.time_zone, at_s)
     if as_json:
         click.echo(json.dumps(advice_summary(advice, display), indent=2, allow_nan=False))
@@ -68,6 +73,8 @@ def _describe(advice: Advice, display: Display) -> Iterator[str]:
     yield ""
     for reason in advice.reasons:
         yield f"{'-' if reason.level == 'note' else '!'} {display.say(reason.text)}"
+    for way in advice.ways_out:
+        yield f"> {WHO_WORDS[way.who]}: {display.say(way.text)}"
 
 
 def _working(advice: Advice, display: Display) -> Iterator[str]:

@@ -26,14 +26,14 @@ def command(data: Path, as_json: bool) -> None:
             "entries": entries,
             "simulated": is_demo,
             "channels": [{"name": c.name, "count": c.count, "last_c": c.last_c} for c in channels],
-            "slabs": [{"name": slab.name, "pulls": len(slab.history.pulls)} for slab in slabs],
+            "slabs": [{"name": slab.name, "pulls": len(slab.pulls)} for slab in slabs],
         }
         click.echo(json.dumps(summary, indent=2))
         return
     held = f"{counted(readings, 'reading')}, {counted(entries, 'log entry', 'log entries')}"
     click.echo(f"{'Simulated site' if is_demo else 'Site'} in {data}: {held}")
     for slab in slabs:
-        click.echo(f"  slab {slab.name}: {counted(len(slab.history.pulls), 'pull')}")
+        click.echo(f"  slab {slab.name}: {counted(len(slab.pulls), 'pull')}")
     for channel in channels:
         last = "none of them good"
         if channel.last_c is not None and channel.last_s is not None:

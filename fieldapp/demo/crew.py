@@ -11,14 +11,15 @@ from fieldapp.engineering.method.elongation import expected_elongations
 from fieldapp.engineering.method.strength_curves import curve_of
 from fieldapp.engineering.planning.breaks_due import wanted_break
 from fieldapp.site.admin.accounts import save_person
-from fieldapp.site.record.bodies import Account, BreakResult, Decision, PullReport, RoleName
+from fieldapp.site.record.bodies import Account, BreakResult, PullReport, RoleName
 from fieldapp.site.sensors.channels import assign_channel
 from fieldapp.site.setup.materials import save_jack, save_mix, save_reel
 from fieldapp.site.setup.settings import save_settings
-from fieldapp.site.setup.slabs import save_slab
+from fieldapp.site.setup.slabs import save_slab, set_last_truck
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.breaks import log_break
-from fieldapp.site.stressing.decisions import decide
+from fieldapp.site.stressing.decisions import hold_key, lift_holds
+from fieldapp.site.stressing.jack_checks import log_jack_check, pause_for
 from fieldapp.site.stressing.observations import log_blankets
 from fieldapp.site.stressing.passes import authorise_pass, open_pass_or_withdraw
 from fieldapp.site.stressing.pulls import log_pull
@@ -69,17 +70,21 @@ class People:
     def _inspect(self, slab_id: str, slab: day.DemoSlab, advice: Advice) -> None:
         state, relief = advice.state, advice.night.relief if advice.night else None
         now_s, wanted = state.at_s, wanted_break(state)
+        last_truck_s = state.job.pour.batched_s + day.LAST_TRUCK_AFTER_S
+        if state.job.pour.last_batched_s is None and now_s >= last_truck_s:
+            set_last_truck(self._site, day.INSPECTOR, slab_id, last_truck_s, by_engineer=False)
         if wanted and wanted.is_due and (curve := curve_of(day.MIX, wanted.kind)):
-            psi = slab.quality * curve.predicted(state.cure.highest_maturity(now_s)[0])
+            psi = slab.quality * curve.predicted(state.cure.highest_maturity(now_s))
             result = BreakResult(kind=wanted.kind, cylinders_psi=(round(0.98 * psi), round(1.06 * psi)))
             log_break(self._site, day.INSPECTOR, slab_id, result, happened_s=now_s)
         # Not at once, so that a visitor sees the advice, and can be the one to follow it.
         if relief and advice.outlook == "crack expected" and now_s >= day.VISIT_S + 0.75 * HOUR_S:
             log_blankets(self._site, day.INSPECTOR, slab_id, on=True, happened_s=now_s)
-        for strand in state.strands:
-            if strand.hold and now_s >= strand.hold.at_s + ENGINEER_ANSWERS_IN_S:
-                decision = Decision(reason="Lift-off shows the right force", strand=strand.number)
-                decide(self._site, day.ENGINEER, slab_id, "release", decision)
+        for hold in state.holds:
+            if hold.cause == "elongation" and now_s >= hold.at_s + ENGINEER_ANSWERS_IN_S:
+                lift_holds(
+                    self._site, day.ENGINEER, slab_id, [hold_key(hold)], "Lift-off shows the right force"
+                )
         if advice.action == "done":
             self._next_look_s[slab.name] = math.inf
         elif advice.action == "wait":
@@ -92,6 +97,13 @@ class People:
         if not advice.progress.left and not open_pass_or_withdraw(self._site, slab_id, advice):
             authorise_pass(
                 self._site, day.INSPECTOR, slab_id, advice.instruction.force_kips, self._site.jacks()[0].id
+            )
+        record = self._site.slab(slab_id)
+        open_pass = open_pass_or_withdraw(self._site, slab_id)
+        if open_pass and (pause := pause_for(self._site, record, state, open_pass)):
+            drawn_in = round(16 * pause.expected_in) / 16
+            log_jack_check(
+                self._site, day.CREW, slab_id, open_pass.entry.id, pause.strand, pause.end, drawn_in
             )
         target = day.JACK.target(advice.instruction.force_kips)
         assert target

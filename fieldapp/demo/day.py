@@ -23,6 +23,7 @@ MIDNIGHT_S = datetime(2026, 6, 9, tzinfo=ZoneInfo(ZONE)).timestamp()
 VISIT_S, END_S = MIDNIGHT_S + 19 * HOUR_S, MIDNIGHT_S + 48 * HOUR_S
 READING_EVERY_S = 300.0
 PLACING_S = 1800.0
+LAST_TRUCK_AFTER_S = 20 * 60.0
 
 INSPECTOR, CREW, ENGINEER = "Demo inspector", "Demo crew", "Demo engineer"
 SETTINGS = Settings(name="Demo highway", time_zone=ZONE, crews=2)
@@ -48,6 +49,7 @@ JACK = Jack(
     gauge="G-1",
     calibrated_s=MIDNIGHT_S - 30 * 86400,
     points_psi_kips=((500, 3.0), (2000, 12.4), (4000, 25.0), (6000, 37.6), (8000, 50.1)),
+    ram_area_in2=6.3,
 )
 
 

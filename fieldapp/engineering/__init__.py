@@ -5,5 +5,5 @@ Concrete Pavements, FHWA/TX-86/05+401-1, 1985. docs/method.md gives each formula
 """
 
 # Every pull stores its version, and is always recomputed by it. New advice is by the last.
-METHOD_VERSIONS = (1,)
+METHOD_VERSIONS = (1, 2)
 METHOD_VERSION = METHOD_VERSIONS[-1]

@@ -1,13 +1,18 @@
 """What has happened to a slab: its probes' readings, and what people logged."""
 
-from dataclasses import dataclass, fields
-from typing import Literal
+from dataclasses import dataclass, field, fields, replace
+from typing import Literal, TypeVar
 
+from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.arrays import Floats
 from fieldapp.engineering.job import End, StrengthKind
 
 Role = Literal["slab", "top", "bottom", "air", "cylinder"]
 IN_THE_SLAB: tuple[Role, ...] = ("slab", "top", "bottom")
+Approved = Literal["waiver", "acceptance", "anchorage", "final_strength"]
+HoldCause = Literal["person", "finding", "elongation", "pass_stopped", "too_much_force", "frost", "dispute"]
+# Two devices' clocks may differ by this much without anyone being wrong.
+CLOCK_SLACK_S = 120.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,15 +24,34 @@ class Probe:
     temps_f: Floats
     role: Role = "slab"
     skips_s: tuple[tuple[float, float], ...] = ()  # spans that the tablet's clock jumped over
+    in_last_truck: bool = False  # it is in the slab's youngest concrete
 
 
 @dataclass(frozen=True)
-class Break:
-    """Cylinders or beams from this pour, cured with the slab and broken together."""
+class Event:
+    """Something whose order matters. If the clock was set back, `order_s` still follows the log."""
 
     at_s: float
+    id: str = field(default="", kw_only=True)  # its entry's
+    set_back_s: float = field(default=0.0, kw_only=True)
+
+    @property
+    def order_s(self) -> float:
+        return self.at_s + self.set_back_s
+
+
+_Event = TypeVar("_Event", bound=Event)
+
+
+@dataclass(frozen=True)
+class Break(Event):
+    """Cylinders or beams from this pour, cured with the slab and broken together."""
+
     kind: StrengthKind
     cylinders_psi: tuple[float, ...]
+    from_loads: bool = False  # entered as the machine's loads and the specimens' size
+    is_backed: bool = False  # a second person worked out the same strength from the loads
+    is_dated_ahead: bool = False
 
     @property
     def mean_psi(self) -> float:
@@ -35,56 +59,94 @@ class Break:
 
 
 @dataclass(frozen=True)
-class Pull:
+class Permit:
+    """What a pull was allowed when it was made, and the load that would then have cracked its anchor."""
+
+    force_kips: float
+    is_final: bool = False
+    cracking_kips: float = 0.0  # zero where the strength was unknown, or too low for Eq. 1
+    authorised_kips: float = 0.0  # of the pass that the crew held
+
+
+@dataclass(frozen=True)
+class Pull(Event):
     """One jack on one end of one strand. Elongation is this pull's own, before seating."""
 
-    at_s: float
     strand: int
     end: End
     force_kips: float
     elongation_in: float | None = None
     seating_in: float | None = None
+    method: int = METHOD_VERSION  # the version that judges its elongation
+    permit: Permit | None = None  # None in a job file, where it is worked out
+    authorisation: str | None = None  # the id of the pass that it was made under
 
 
 @dataclass(frozen=True)
-class Hold:
+class Hold(Event):
     """Stops pulls on one strand, or on the whole slab where `strand` is None, until it is lifted."""
 
-    at_s: float
     strand: int | None
     reason: str
+    cause: HoldCause = "person"
+    inspector_may_lift: bool = False
 
 
 @dataclass(frozen=True)
-class HoldLifted:
-    """Ends the earlier holds on exactly this strand, or those on the slab as a whole."""
+class HoldLifted(Event):
+    """Ends the holds with these ids on exactly this strand, or on the slab as a whole."""
 
-    at_s: float
     strand: int | None
+    holds: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Approval:
-    """An engineer waives the confirming break, or accepts a slab below the tested range."""
+    """An engineer waives the confirming break, or accepts the slab, its anchorage or its final strength."""
 
     at_s: float
-    what: Literal["waiver", "acceptance"]
+    what: Approved
 
 
 @dataclass(frozen=True)
-class StrandFailure:
+class StrandFailure(Event):
     """Wedges slipped or a wire broke: nothing that the strand was given before can be counted on."""
 
-    at_s: float
     strand: int
 
 
 @dataclass(frozen=True)
-class PassAuthorised:
-    """A pass authorised for the crew. The planner assumes it will be finished; it raises no limit."""
+class ProbeExcluded(Event):
+    probe: str
+
+
+@dataclass(frozen=True)
+class SpotCheck:
+    """A handheld meter's reading at a probe's place. It is also among that probe's readings."""
 
     at_s: float
+    probe: str
+    temp_f: float
+
+
+@dataclass(frozen=True)
+class FrictionReset:
+    """The engineer's wobble friction, fitted to the measured pulls with the ids in `after`."""
+
+    at_s: float
+    wobble_per_ft: float
+    after: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class PassAuthorised(Event):
+    """A pass authorised for the crew. The planner assumes it will be finished; it raises no limit."""
+
     force_kips: float
+
+    def covers(self, pull: Pull) -> bool:
+        """Whether the pull was made under this pass. Only a pull that names no pass goes by its time."""
+        return pull.authorisation == self.id if pull.authorisation else pull.order_s >= self.order_s
 
 
 @dataclass(frozen=True)
@@ -115,6 +177,9 @@ class History:
     weather: tuple[WeatherNote, ...] = ()
     failures: tuple[StrandFailure, ...] = ()
     passes: tuple[PassAuthorised, ...] = ()
+    exclusions: tuple[ProbeExcluded, ...] = ()
+    spot_checks: tuple[SpotCheck, ...] = ()
+    frictions: tuple[FrictionReset, ...] = ()
 
     def until(self, at_s: float) -> "History":
         """What had happened by then, oldest first."""
@@ -125,6 +190,29 @@ class History:
             )
         )
 
+    def as_known(self, at_s: float, now_s: float) -> "History":
+        """The history for judging the moment `at_s`, when the clock reads `now_s`.
+
+        An event that is logged but dated after `now_s` shows that a clock is wrong. It has happened all
+        the same, so it is brought back to `at_s`: setting the clock back hides no hold, pull or break.
+        """
+
+        def brought_back(events: tuple[_Event, ...]) -> tuple[_Event, ...]:
+            return tuple(
+                replace(e, at_s=at_s, set_back_s=e.order_s - at_s) if e.at_s > now_s else e for e in events
+            )
+
+        breaks = (replace(e, is_dated_ahead=e.at_s > now_s + CLOCK_SLACK_S) for e in self.breaks)
+        return replace(
+            self,
+            breaks=brought_back(tuple(breaks)),
+            pulls=brought_back(self.pulls),
+            holds=brought_back(self.holds),
+            lifts=brought_back(self.lifts),
+            failures=brought_back(self.failures),
+            exclusions=brought_back(self.exclusions),
+        )
+
     def times_s(self) -> list[float]:
         return [event.at_s for part in fields(self) for event in getattr(self, part.name)]
 
@@ -132,9 +220,5 @@ class History:
     def is_covered(self) -> bool:
         return bool(self.covers) and self.covers[-1].on
 
-    def approved(self, what: Literal["waiver", "acceptance"]) -> bool:
+    def approved(self, what: Approved) -> bool:
         return any(approval.what == what for approval in self.approvals)
-
-    def open_hold(self, strand: int | None, also: tuple[Hold, ...] = ()) -> Hold | None:
-        released_s = max((r.at_s for r in self.lifts if r.strand == strand), default=float("-inf"))
-        return next((h for h in (*self.holds, *also) if h.strand == strand and h.at_s >= released_s), None)

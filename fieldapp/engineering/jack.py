@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass, field
-from itertools import pairwise
+from functools import cached_property
+from itertools import combinations, pairwise
+from statistics import median
 from typing import Literal
 
 import numpy as np
@@ -10,6 +12,16 @@ import numpy as np
 from fieldapp.engineering.job import Points, field_range
 
 PSI_PER_GAUGE_UNIT = {"psi": 1.0, "bar": 14.503773773, "MPa": 145.03773773}
+# How far a point may lie from pressure × ram area, and from the line; or this share of the top force.
+OFF_THE_RAM, OFF_THE_LINE, LOW_POINT_SLACK = 0.15, 0.05, 0.02
+
+
+@dataclass(frozen=True)
+class Misfit:
+    gauge_psi: float
+    force_kips: float
+    expected_kips: float
+    against: Literal["ram", "line"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +34,9 @@ class Jack:
     calibrated_s: float
     points_psi_kips: Points = field(metadata=field_range("Gauge readings and forces"))
     mark_psi: float = field(default=100, metadata=field_range("Smallest mark on the gauge", 1, 500))
+    ram_area_in2: float | None = field(
+        default=None, metadata=field_range("Ram area, from the jack's plate", 1, 30)
+    )
 
     def __post_init__(self) -> None:
         ordered = sorted(self.points_psi_kips)
@@ -32,6 +47,28 @@ class Jack:
             raise ValueError(
                 "no strand jack has these figures; give gauge pressure, then force, and check units"
             )
+
+    @cached_property
+    def misfits(self) -> list[Misfit]:
+        """The points whose force is not what the ram gives, or lies off the table's own straight line.
+
+        The line is the median one, so that a wrong point cannot pull it towards itself.
+        """
+        points = sorted(self.points_psi_kips)
+        slope = median((b[1] - a[1]) / (b[0] - a[0]) for a, b in combinations(points, 2))
+        offset_kips = median(kips - slope * psi for psi, kips in points)
+        ram_kips = [psi * self.ram_area_in2 / 1000 if self.ram_area_in2 else None for psi, _ in points]
+        slack_kips = LOW_POINT_SLACK * min(points[-1][1], ram_kips[-1] or math.inf)
+        found = []
+        for (psi, kips), by_ram_kips in zip(points, ram_kips, strict=True):
+            line_kips = offset_kips + slope * psi
+            if by_ram_kips is not None and abs(kips - by_ram_kips) > max(
+                OFF_THE_RAM * by_ram_kips, slack_kips
+            ):
+                found.append(Misfit(psi, kips, by_ram_kips, "ram"))
+            elif abs(kips - line_kips) > max(OFF_THE_LINE * line_kips, slack_kips):
+                found.append(Misfit(psi, kips, line_kips, "line"))
+        return found
 
     def expired(self, at_s: float, lasts_days: float) -> bool:
         """Whether the calibration is too old at `at_s`. One dated after `at_s` also counts as expired."""

@@ -191,6 +191,9 @@ class Limits:
         default="middle_out", metadata=field_range("Pulling order")
     )
     pass_minutes: float = field(default=45, metadata=field_range("Minutes for one pass", 5, 240))
+    phone_decisions: bool = field(
+        default=True, metadata=field_range("An inspector may enter an engineer's decision given by phone")
+    )
 
     def __post_init__(self) -> None:
         if not all(100 <= psi <= 20000 and 0 <= kips <= 60 for psi, kips in self.contract_psi_kips):
@@ -202,6 +205,16 @@ class Pour:
     batched_s: float
     time_zone: str = "UTC"
     ticket_f: float | None = field(default=None, metadata=field_range("Ticket temperature", 35, 110))
+    last_batched_s: float | None = None  # the last truck's; `batched_s` is the first's
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.youngest_s - self.batched_s <= 12 * 3600:
+            raise ValueError("the last truck must be batched within 12 h after the first; check both times")
+
+    @property
+    def youngest_s(self) -> float:
+        """When the slab's youngest concrete was batched, as far as is known."""
+        return self.batched_s if self.last_batched_s is None else self.last_batched_s
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -32,6 +32,7 @@ def pull_tables(record: SlabRecord, pulls: list[PullRow], display: Display) -> l
             f"the one pull, before seating; its tolerance is {limits.elongation_percent:g}%, and at least "
             f"{display.quantity(limits.elongation_floor_in, 'in')}. "
             + "Deviation is for both ends together. " * (len(record.job.slab.ends) > 1)
+            + "From the second pass on, it is for the strand's total. " * (record.method > 1)
             + "A stage in brackets means that no pass was released. "
             * any(not row.pass_name for row in pulls)
             + "Bold rows are flagged, shaded rows do not count, and * marks a note below."

@@ -20,6 +20,8 @@ VERDICTS = {
 BREAK_USES = {
     "confirms": "Compared with the curve",
     "too_early": "Too early to confirm",
+    "too_high": "Too good; not backed",
+    "dated_ahead": "Dated ahead; cannot confirm",
     "after_gap": "After a gap; cannot confirm",
     "not_comparable": "Cannot confirm this curve",
 }
@@ -105,6 +107,5 @@ def _pass_name(pull: Entry, passes: list[Entry], ended_by: dict[str, Entry]) -> 
 
 
 def break_rows(review: Review) -> list[tuple[Entry, JudgedBreak]]:
-    judged, record = {each.tested: each for each in review.state.strength.breaks}, review.record
-    pairs = zip(record.of_kind("break"), record.history.breaks, strict=True)
-    return sorted(((e, judged[tested]) for e, tested in pairs), key=lambda pair: pair[0].happened_s)
+    entries = {entry.id: entry for entry in review.record.of_kind("break")}
+    return [(entries[judged.tested.id], judged) for judged in review.state.strength.breaks]

@@ -5,7 +5,7 @@ from reportlab.platypus import Flowable
 
 from fieldapp.engineering.arrays import HOUR_S, Floats, floats
 from fieldapp.engineering.history import Probe
-from fieldapp.engineering.method.curing import STALE_AFTER_S
+from fieldapp.engineering.method.tracks import STALE_AFTER_S
 from fieldapp.reports.charts import Chart, Series
 from fieldapp.reports.pdf_page import WIDTH, side_by_side
 from fieldapp.reports.rows import PullRow

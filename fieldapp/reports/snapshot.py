@@ -65,7 +65,11 @@ class Snapshot:
         for entry in self.entries:
             if entry.subject in by_slab:
                 by_slab[entry.subject].append(entry)
-        records = (SlabRecord(key, tuple(by_slab[key])) for key in by_slab if not slab_ids or key in slab_ids)
+        records = (
+            SlabRecord(key, tuple(by_slab[key]), heads_known=self.store.log.heads_known)
+            for key in by_slab
+            if not slab_ids or key in slab_ids
+        )
         return sorted(records, key=lambda record: record.job.pour.batched_s)
 
 

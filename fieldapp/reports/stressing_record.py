@@ -116,10 +116,11 @@ def _facts(snapshot: Snapshot, review: Review) -> list[tuple[str, str]]:
     reels = [entry for entry in snapshot.of_kind("reel") if entry.body["name"] == slab.reel]
     then = [entry for entry in reels if entry.entered_s <= record.of_kind("slab")[-1].entered_s] or reels
     steel = f"{snapshot.display.value(slab.steel_in2, 'in2'):.3g} {snapshot.display.label('in2')}"
+    batched_s = job.pour.batched_s, job.pour.last_batched_s
     methods = sorted({str(entry.body["advice"]["method"]) for entry in record.pulls})
     return [
         ("Project", snapshot.settings.name),
-        ("Batched", snapshot.display.clock(job.pour.batched_s)),
+        ("Batched", "; last truck ".join(snapshot.display.clock(at_s) for at_s in batched_s if at_s)),
         (
             "Slab",
             f"{show(slab.length_ft, 'ft')} × {show(slab.width_ft, 'ft')} × {show(slab.thickness_in, 'in')}",
@@ -205,6 +206,13 @@ def _entry_words(record: SlabRecord, entry: Entry, display: Display) -> str:
     which = f"Strand {body['strand']}" if body.get("strand") else "The slab"
     if entry.kind in ("hold", "release"):
         words = f"{which} was {'held' if entry.kind == 'hold' else 'released'}: {body['reason']}"
+        words += " The anchor was found sound." * bool(body.get("anchor_is_sound"))
+    elif entry.kind == "jack_check":
+        drawn, expected = (display.quantity(body[key], "in") for key in ("elongation_in", "expected_in"))
+        words = f"{which} drew {drawn} at the check of a new calibration, against {expected}."
+    elif entry.kind == "break_check":
+        strengths = ", ".join(display.quantity(psi, "psi") for psi in body["cylinders_psi"])
+        words = f"A second person read a {body['kind']} break from the machine as {strengths}."
     elif entry.kind == "finding" and body["what"] == "lift_off":
         force = f" at {display.quantity(body['force_kips'], 'kips')}" if body.get("force_kips") else ""
         words = f"{which}, end {body['end']}: lift-off{force}. {body['note']}"

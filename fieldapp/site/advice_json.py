@@ -47,6 +47,10 @@ def advice_summary(advice: Advice, display: Display) -> dict[str, Any]:
         "stale": state.cure.is_stale,
         "reasons": [display.say(reason.text) for reason in advice.reasons],
         "reason_codes": [reason.code for reason in advice.reasons],
+        "ways_out": [
+            {"remedy": each.remedy, "who": each.who, "text": display.say(each.text)}
+            for each in advice.ways_out
+        ],
         "strands": [_strand(state, strand) for strand in state.strands],
         "stress_to_kips": force_down(advice.instruction.force_kips),
         "passes": [_pass(each, display) for each in advice.passes],

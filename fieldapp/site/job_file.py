@@ -3,27 +3,46 @@
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 import numpy as np
 
-from fieldapp.engineering.history import Approval, Break, History, Hold, Probe, Pull, Role
+from fieldapp.engineering.arrays import Floats
+from fieldapp.engineering.history import (
+    IN_THE_SLAB,
+    Approval,
+    Approved,
+    Break,
+    History,
+    Hold,
+    HoldLifted,
+    Probe,
+    Pull,
+    Role,
+)
 from fieldapp.engineering.job import PLAUSIBLE_PSI, End, Job, Limits, Mix, Pour, Slab, Weather, field_range
+from fieldapp.engineering.method.allowed_force import untested
+from fieldapp.engineering.method.breaks import agree
 from fieldapp.site.errors import InputError
+from fieldapp.site.record.bodies import LoadedBreak
+from fieldapp.site.record.specimens import SIZES, from_loads
 from fieldapp.site.validation import build, instant_s, unknown_key, zone_named
 from fieldapp.units import UNITS
 from firmware_bridge.files import LoggerFile
 
 Table = TypeVar("Table")
 TABLES = ["slab", "mix", "pour", "weather", "limits"]
+# A probe whose readings begin this soon after the last batching is taken to be in that concrete.
+LAST_TRUCK_WITHIN_S = 30 * 60.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class _PourTable:
     batched: datetime
+    last_batched: datetime | None = None
     placed: datetime | None = None
     time_zone: str | None = None
     ticket_f: float | None = field(default=None, metadata=Pour.__dataclass_fields__["ticket_f"].metadata)
@@ -34,6 +53,9 @@ class _PourTable:
     bottom_probe: str | None = None
     confirmation: Literal["required", "waived"] = "required"
     accepted_by: str = ""
+    anchorage_accepted_by: str = ""
+    strength_accepted_by: str = ""
+    frost_cleared_by: str = ""
     held_strands: tuple[int, ...] = ()
     breaks: tuple[dict[str, Any], ...] = ()
     pulls: tuple[dict[str, Any], ...] = ()
@@ -45,6 +67,10 @@ class _BreakTable:
     splitting_psi: float | tuple[float, ...] = ()
     compressive_psi: float | tuple[float, ...] = ()
     flexural_psi: float | tuple[float, ...] = ()
+    loads_lbf: tuple[float, ...] = ()
+    diameter_in: float | None = field(default=None, metadata=field_range("Diameter", 1.9, 12))
+    length_in: float | None = field(default=None, metadata=field_range("Length", 1.9, 24))
+    checked_by: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +80,7 @@ class _PullTable:
     strands: tuple[int, ...] = ()
     end: End | None = None
     elongation_in: float | None = field(default=None, metadata=field_range("Elongation", 0, 120))
+    cleared_by: str = ""
 
 
 @dataclass(frozen=True)
@@ -62,7 +89,8 @@ class JobFile:
     history: History
     roles: dict[str, Role]  # by channel name
     placed_s: float
-    accepted_by: str
+    decided_by: dict[str, str]  # the engineer's name, by what was approved or by the id of what was cleared
+    checks: dict[str, tuple[str, LoadedBreak]]  # by break id: its loads, and who checked them, if anyone
 
     def probes(self, logged: LoggerFile, file_name: str) -> list[Probe]:
         channels = {_plain_spaces(channel.name): channel for channel in logged.channels}
@@ -73,8 +101,15 @@ class JobFile:
                 raise InputError(f"The job's probe {name!r} is not in {file_name}. Name one of: {there}.")
             times_s, temps_f = channels[name].times_s, channels[name].temps_c * 1.8 + 32
             counts = times_s >= (-np.inf if role == "air" else self.placed_s)
-            probes.append(Probe(name, times_s[counts], temps_f[counts], role))
+            is_youngest = role in IN_THE_SLAB and self.begins_in_last_truck(times_s[counts])
+            probes.append(Probe(name, times_s[counts], temps_f[counts], role, in_last_truck=is_youngest))
         return probes
+
+    def begins_in_last_truck(self, times_s: Floats) -> bool:
+        last_s = self.job.pour.last_batched_s
+        return last_s is not None and bool(
+            times_s.size and 0 <= times_s.min() - last_s <= LAST_TRUCK_WITHIN_S
+        )
 
 
 def read_job_file(path: Path) -> JobFile:
@@ -131,27 +166,71 @@ def parse_job(document: Mapping[str, Any]) -> JobFile:
 
     zone = _zone(pour)
     batched_s = instant_s(pour.batched, zone, "[pour] batched")
-    job = Job(
-        slab=slab,
-        mix=mix,
-        pour=Pour(batched_s=batched_s, time_zone=zone, ticket_f=pour.ticket_f),
-        weather=weather,
-        limits=limits,
-    )
+    last_s = instant_s(pour.last_batched, zone, "[pour] last_batched") if pour.last_batched else None
+    try:
+        poured = Pour(batched_s=batched_s, time_zone=zone, ticket_f=pour.ticket_f, last_batched_s=last_s)
+    except ValueError as error:
+        raise InputError.at("[pour] last_batched", str(error)) from error
+    job = Job(slab=slab, mix=mix, pour=poured, weather=weather, limits=limits)
+    placed_s = _after_batching(pour.placed, job, "[pour] placed") if pour.placed else batched_s
+    history, decided_by, checks = _history(job, pour, breaks, pulls)
+    return JobFile(job, history, _roles(pour), placed_s, decided_by, checks)
+
+
+def _history(
+    job: Job, pour: _PourTable, break_tables: list[_BreakTable], pull_tables: list[_PullTable]
+) -> tuple[History, dict[str, str], dict[str, tuple[str, LoadedBreak]]]:
+    batched_s, breaks, checks, pulls = job.pour.batched_s, list[Break](), {}, list[Pull]()
+    for number, table in enumerate(break_tables, 1):
+        made = _breaks(table, job, where := f"[pour.breaks {number}]")
+        if loaded := _loaded(table, made, where):
+            made = [replace(made[0], from_loads=True, is_backed=bool(table.checked_by))]
+            checks[made[0].id] = table.checked_by, loaded
+        breaks += made
+    cleared = {"frost:1": pour.frost_cleared_by}
+    for number, pulled in enumerate(pull_tables, 1):
+        for pull in _pulls(pulled, job, f"[pour.pulls {number}]"):
+            pulls.append(pull)
+            cleared[pull.id] = pulled.cleared_by
+    cleared = {key: name for key, name in cleared.items() if name}
+    # On a slab inside the tested range, the anchorage is all that `accepted_by` can mean.
+    accepted: dict[Approved, str] = {
+        "acceptance": pour.accepted_by,
+        "anchorage": pour.anchorage_accepted_by or ("" if untested(job.slab) else pour.accepted_by),
+        "final_strength": pour.strength_accepted_by,
+    }
     history = History(
-        breaks=tuple(
-            one for n, each in enumerate(breaks, 1) for one in _breaks(each, job, f"[pour.breaks {n}]")
-        ),
-        pulls=tuple(one for n, each in enumerate(pulls, 1) for one in _pulls(each, job, f"[pour.pulls {n}]")),
+        breaks=tuple(breaks),
+        pulls=tuple(pulls),
         holds=tuple(
-            Hold(batched_s, number, "the job file holds it")
-            for number in _strands(pour.held_strands, slab, "[pour] held_strands")
+            Hold(batched_s, number, "the job file holds it", id="[pour] held_strands")
+            for number in _strands(pour.held_strands, job.slab, "[pour] held_strands")
+        ),
+        lifts=tuple(
+            HoldLifted(batched_s, strand, tuple(cleared))
+            for strand in {None, *(p.strand for p in pulls)}
+            if cleared
         ),
         approvals=(Approval(batched_s, "waiver"),) * (pour.confirmation == "waived")
-        + (Approval(batched_s, "acceptance"),) * bool(pour.accepted_by),
+        + tuple(Approval(batched_s, what) for what, name in accepted.items() if name),
     )
-    placed_s = _after_batching(pour.placed, job, "[pour] placed") if pour.placed else batched_s
-    return JobFile(job, history, _roles(pour), placed_s, pour.accepted_by)
+    return history, cleared | {str(what): name for what, name in accepted.items()}, checks
+
+
+def _loaded(table: _BreakTable, made: list[Break], where: str) -> LoadedBreak | None:
+    """The break as worked out from its loads, which must give the strength that the table states."""
+    if not table.loads_lbf and not table.checked_by:
+        return None
+    kind = made[0].kind
+    size = {name: getattr(table, name, None) or 0.0 for name in SIZES[kind]}
+    if len(made) > 1 or kind == "flexural" or not table.loads_lbf or not all(size.values()):
+        why = "give one kind of cylinder, with loads_lbf, diameter_in and, if it was split, length_in"
+        raise InputError.at(where, f"a strength is backed only by its loads; {why}")
+    loaded = from_loads(kind, table.loads_lbf, size)
+    if not agree(Break(0, kind, loaded.cylinders_psi), made[0]):
+        worked = ", ".join(f"{psi:.0f}" for psi in loaded.cylinders_psi)
+        raise InputError.at(where, f"its loads and size give {worked} psi, not its strength; check all three")
+    return loaded
 
 
 def _zone(pour: _PourTable) -> str:
@@ -200,7 +279,7 @@ def _breaks(table: _BreakTable, job: Job, where: str) -> list[Break]:
             most = f"{high_psi} psi ({UNITS['psi'].to_si(high_psi):.3g} MPa)"
             raise InputError.at(where, f"a {kind} strength is outside 0 to {most}; check the unit")
         if cylinders:
-            breaks.append(Break(at_s, kind, cylinders))
+            breaks.append(Break(at_s, kind, cylinders, id=f"{where} {kind}"))
     if not breaks:
         raise InputError.at(where, "it has no strength; give splitting_psi or compressive_psi")
     return breaks
@@ -215,7 +294,7 @@ def _pulls(table: _PullTable, job: Job, where: str) -> Iterator[Pull]:
         raise InputError.at(f"{where} end", "an elongation belongs to one end; give A or B")
     for number in _strands(table.strands, slab, f"{where} strands") or range(1, len(slab.offsets_in) + 1):
         for end in ends:
-            yield Pull(at_s, number, end, table.force_kips, table.elongation_in)
+            yield Pull(at_s, number, end, table.force_kips, table.elongation_in, id=f"{where} {number}{end}")
 
 
 def _strands(numbers: tuple[int, ...], slab: Slab, key: str) -> tuple[int, ...]:

@@ -1,13 +1,26 @@
 """Putting a job file's slab on a site, with all that the file says has happened to it."""
 
+from dataclasses import replace
+
+from fieldapp.engineering.history import CLOCK_SLACK_S, Break
 from fieldapp.site.errors import InputError
 from fieldapp.site.job_file import JobFile
-from fieldapp.site.record.bodies import SITE_SUBJECT, BreakResult, Decision, PullReport, Settings
+from fieldapp.site.record.bodies import (
+    SITE_SUBJECT,
+    BreakResult,
+    Decision,
+    EngineersDecision,
+    Lift,
+    LoadedBreak,
+    PullReport,
+    Settings,
+)
+from fieldapp.site.record.log_reader import APPROVALS
 from fieldapp.site.sensors.channels import assign_channel, check_not_mixed
 from fieldapp.site.setup.settings import save_settings
 from fieldapp.site.setup.slabs import save_slab
-from fieldapp.site.site import CLOCK_SLACK_S, Site
-from fieldapp.site.stressing.breaks import log_break
+from fieldapp.site.site import Site
+from fieldapp.site.stressing.breaks import check_break, log_break
 from fieldapp.site.stressing.pulls import log_pull
 
 
@@ -24,23 +37,68 @@ def add_job(site: Site, author: str, job_file: JobFile) -> str:
     with site.store.transaction():
         if not site.store.log.entries(subject=SITE_SUBJECT, kinds=["settings"]):
             save_settings(site, author, Settings(time_zone=job.pour.time_zone))
+        if (job.pour.last_batched_s or 0) > site.now_s() + CLOCK_SLACK_S:  # a planned time never counts
+            job = replace(job, pour=replace(job.pour, last_batched_s=None))
         slab_id = save_slab(site, author, job)
         for channel, role in job_file.roles.items():
             check_not_mixed(site.slab(slab_id), channel)
-            assign_channel(site, author, slab_id, channel, role=role, from_s=job_file.placed_s)
+            read_s = site.store.readings.series(channel, start_s=job_file.placed_s).times_s
+            is_youngest = job_file.begins_in_last_truck(read_s)
+            assign_channel(
+                site, author, slab_id, channel, role=role, from_s=job_file.placed_s, in_last_truck=is_youngest
+            )
         for tested in history.breaks:
-            result = BreakResult(kind=tested.kind, cylinders_psi=tested.cylinders_psi)
-            log_break(site, author, slab_id, result, happened_s=tested.at_s)
+            _add_break(site, author, slab_id, tested, *job_file.checks.get(tested.id, ("", None)))
         for approval in history.approvals:
-            by = job_file.accepted_by if approval.what == "acceptance" else author
-            decision = Decision(reason=f"By {by}, in the job file")
-            site.log(approval.what, slab_id, author, decision, happened_s=decided_s)
+            kind = next(kind for kind, what in APPROVALS.items() if what == approval.what)
+            by = job_file.decided_by.get(approval.what, author)
+            site.log(
+                kind,
+                slab_id,
+                author,
+                EngineersDecision(reason=f"By {by}, in the job file"),
+                happened_s=decided_s,
+            )
         for hold in history.holds:
             decision = Decision(reason=hold.reason, strand=hold.strand)
             site.log("hold", slab_id, author, decision, happened_s=decided_s)
+        _clear(site, author, slab_id, "frost:1", job_file.decided_by.get("frost:1"), [None], decided_s)
         for pull in sorted(history.pulls, key=lambda pull: pull.at_s):
             report = PullReport(
                 strand=pull.strand, end=pull.end, force_kips=pull.force_kips, elongation_in=pull.elongation_in
             )
-            log_pull(site, author, slab_id, report, happened_s=pull.at_s)
+            entry = log_pull(site, author, slab_id, report, happened_s=pull.at_s)
+            _clear(
+                site,
+                author,
+                slab_id,
+                entry.id,
+                job_file.decided_by.get(pull.id),
+                [None, pull.strand],
+                pull.at_s,
+            )
     return slab_id
+
+
+def _add_break(
+    site: Site, author: str, slab_id: str, tested: Break, checked_by: str, loaded: LoadedBreak | None
+) -> None:
+    result = loaded or BreakResult(kind=tested.kind, cylinders_psi=tested.cylinders_psi)
+    entry = log_break(site, author, slab_id, result, happened_s=tested.at_s)
+    if loaded and checked_by:
+        check_break(site, checked_by, slab_id, entry.id, loaded)
+
+
+def _clear(
+    site: Site,
+    author: str,
+    slab_id: str,
+    hold_id: str,
+    by: str | None,
+    strands: list[int | None],
+    at_s: float,
+) -> None:
+    """Lift the holds with that id, if the job file names the engineer who cleared them."""
+    for strand in strands if by else ():
+        lift = Lift(reason=f"By {by}, in the job file", strand=strand, holds=(hold_id,))
+        site.log("release", slab_id, author, lift, happened_s=at_s)

@@ -1,19 +1,21 @@
 """One data folder, opened: its settings, jacks and slabs, and the advice for each."""
 
+import hashlib
 import os
 import sys
 import time
 import uuid
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, TypedDict, Unpack, cast
 
 from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.advice.advise import Advice, advice_from
+from fieldapp.engineering.history import CLOCK_SLACK_S
 from fieldapp.engineering.jack import Jack
-from fieldapp.engineering.method.assessment import assess
+from fieldapp.engineering.method.assessment import Assessment, assess
 from fieldapp.engineering.planning.outlook import Outlook, outlook_of, plan_time_s
 from fieldapp.site.errors import InputError, NotFoundError
 from fieldapp.site.record.bodies import SITE_SUBJECT, Settings, body_as
@@ -25,8 +27,6 @@ from fieldapp.site.record.slab_record import JackRecord, SlabRecord, current_ent
 from fieldapp.store import Entry, Store
 from fieldapp.units import Display
 
-# Two devices' clocks may differ by this much without anyone being wrong.
-CLOCK_SLACK_S = 120.0
 OUTLINE_KINDS = [name for name, kind in ENTRY_KINDS.items() if kind.is_outline]
 
 
@@ -40,6 +40,11 @@ class Filing(TypedDict, total=False):
 
 def new_id() -> str:
     return uuid.uuid4().hex
+
+
+def id_from(*parts: object) -> str:
+    """An id for one of several entries that a form makes, so that the same form sent twice adds nothing."""
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
 class Site:
@@ -80,8 +85,10 @@ class Site:
 
     def jacks(self) -> list[JackRecord]:
         """Each jack with its latest calibration."""
-        latest = {entry.subject: entry for entry in self.store.log.entries(kinds=["jack"])}
-        return [JackRecord(key, entry, body_as(Jack, entry.body)) for key, entry in latest.items()]
+        entries = self.store.log.entries(kinds=["jack", "jack_acceptance"])
+        latest = {entry.subject: entry for entry in entries if entry.kind == "jack"}
+        accepted = {entry.body["calibration"]: entry for entry in entries if entry.kind != "jack"}
+        return [JackRecord(key, e, body_as(Jack, e.body), accepted.get(e.id)) for key, e in latest.items()]
 
     def slab_ids(self) -> list[str]:
         return self.store.log.subjects("slab")
@@ -116,7 +123,11 @@ class Site:
         newer = self.store.log.entries(subject=slab_id, after=position)
         if known and not newer:
             return known
-        record = SlabRecord(slab_id, tuple(self.store.log.in_order([*entries, *newer])))
+        record = SlabRecord(
+            slab_id,
+            tuple(self.store.log.in_order([*entries, *newer])),
+            heads_known=self.store.log.heads_known,
+        )
         if not record.of_kind("slab"):
             raise NotFoundError("There is no such slab on this site. Choose one from the list.")
         if not self.store.in_transaction:  # what a transaction has written may yet be rolled back
@@ -127,23 +138,26 @@ class Site:
         batches, clock_entries = self.store.readings.last_batches(), self.store.log.entries(kinds=["clock"])
         return evidence_for(self._series, record, at_s, batches, clock_entries)
 
-    def advice(self, slab_id: str, at_s: float | None = None) -> Advice:
-        at_s = self.now_s() if at_s is None else at_s
+    def assessment(self, record: SlabRecord, now_s: float | None = None) -> Assessment:
+        """What that slab is allowed now. Every entry counts, whatever time the clock shows."""
+        now_s = self.now_s() if now_s is None else now_s
+        history = record.history.as_known(now_s, now_s)
+        return assess(METHOD_VERSION, record.job, self.evidence(record, now_s).probes(), history, now_s)
+
+    def advice(self, slab_id: str, now_s: float | None = None) -> Advice:
+        """As `assessment`, with the plan. For a past moment, use `audit.as_of`."""
+        now_s = self.now_s() if now_s is None else now_s
         record = self.slab(slab_id)
-        probes = self.evidence(record, at_s).probes()
-        state = assess(METHOD_VERSION, record.job, probes, record.history, at_s)
+        probes, history = self.evidence(record, now_s).probes(), record.history.as_known(now_s, now_s)
+        state = assess(METHOD_VERSION, record.job, probes, history, now_s)
         # As `advise`, but the outlook is cached until the next five-minute mark, entry or late reading.
-        plan_s = plan_time_s(record.history, at_s)
+        plan_s = plan_time_s(history, now_s)
         basis = (record, plan_s, [int((probe.times_s <= plan_s).sum()) for probe in probes])
         kept = self._nights.get(slab_id)
         if kept is None or kept[0] != basis:
-            then = (
-                state
-                if plan_s == at_s
-                else assess(METHOD_VERSION, record.job, probes, record.history, plan_s)
-            )
+            then = state if plan_s == now_s else assess(METHOD_VERSION, record.job, probes, history, plan_s)
             self._nights[slab_id] = kept = basis, outlook_of(then)
-        return advice_from(state, kept[1])
+        return replace(advice_from(state, kept[1]), entries_seen=len(record.entries))
 
     def log(self, kind: str, subject: str, author: str, body: Any, **filing: Unpack[Filing]) -> Entry:
         """Appends one entry. Sending an `entry_id` again returns the first entry and adds nothing.

@@ -153,6 +153,13 @@ class Log:
             self._connections.fetch("SELECT id, last_seq FROM tablets WHERE last_seq > 0 ORDER BY id")
         )
 
+    def heads_known(self, tablet: str, seq: int) -> dict[str, int]:
+        """How far that tablet had seen each chain before that entry, by the `heads` in its earlier ones."""
+        heads = "coalesce(json_extract(body, '$.heads'), json_extract(body, '$.advice.heads'))"
+        sql = f"""SELECT seen.key, max(seen.value) FROM log, json_each({heads}) AS seen
+            WHERE tablet = ? AND seq < ? AND json_valid(body) GROUP BY seen.key"""
+        return dict(self._connections.fetch(sql, [tablet, seq])) if len(self.heads()) > 1 else {}
+
     def head_hash(self, tablet: str | None = None) -> str:
         """The hash of a tablet's last entry (by default this tablet's); 64 zeros before its first."""
         return self._head(tablet or self._tablet_id)[1]

@@ -97,8 +97,12 @@ def _create_the_record(db: Database) -> None:
     db.execute("INSERT INTO meta VALUES ('tablet_id', ?)", [tablet_id])
 
 
+def _admit_method_2(db: Database) -> None:
+    """No table changes. The new number keeps out older releases, which would misread holds and breaks."""
+
+
 # A database's user_version is the number of these that it has had.
-MIGRATIONS: tuple[Callable[[Database], None], ...] = (_create_the_record,)
+MIGRATIONS: tuple[Callable[[Database], None], ...] = (_create_the_record, _admit_method_2)
 
 
 def protect(db: Database) -> None:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from fieldapp.site.job_file import read_job_file
@@ -6,6 +8,7 @@ from fieldapp.site.site import Site
 from firmware_bridge.files import read_logger_file
 from firmware_bridge.reading import Reading
 from tests.support.commands import JOB, READINGS, job_with
+from tests.support.jobs import from_one_truck
 
 
 class Clock:
@@ -56,4 +59,5 @@ def night():
 def slab(site, read_job, night):
     """The Series III slab at midnight: confirmed at 21:30, and allowed 17.9 kips."""
     site.store.readings.add(night)
-    return add_job(site, "Inspector", read_job())
+    job_file = read_job()
+    return add_job(site, "Inspector", replace(job_file, job=from_one_truck(job_file.job)))

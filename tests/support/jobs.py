@@ -1,6 +1,7 @@
 """Jobs, probes and breaks for tests: the 1985 report's example slab, in its Series III concrete."""
 
 import csv
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -56,6 +57,11 @@ def a_job(mix=None, limits=None, ticket_f=None, **slab_changes):
     )
 
 
+def from_one_truck(job):
+    """The job with its last truck's time entered, as a site needs it: the same as the first's."""
+    return replace(job, pour=replace(job.pour, last_batched_s=job.pour.batched_s))
+
+
 def a_probe(temp_f=HUNDRED_AN_HOUR_F, start_h=0, end_h=48, gap_h=None, name="slab", role="slab"):
     """Read every 15 minutes. `temp_f` is one temperature, or pairs of hour and temperature."""
     hours = np.arange(start_h, end_h + 0.01, 0.25)
@@ -79,9 +85,7 @@ def a_break(hours, *cylinders_psi, kind="splitting"):
 GOOD_BREAK = a_break(6.61, 53)
 
 
-def state_at(hours, job=None, probes=None, **history):
+def state_at(hours, job=None, probes=None, *, method=METHOD_VERSION, **history):
     """The assessment at that hour; by default the example job, gaining 100 °F·h an hour."""
     logged = History(**{part: tuple(events) for part, events in history.items()})
-    return assess(
-        METHOD_VERSION, job or a_job(), [a_probe()] if probes is None else probes, logged, hour(hours)
-    )
+    return assess(method, job or a_job(), [a_probe()] if probes is None else probes, logged, hour(hours))

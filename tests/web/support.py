@@ -22,6 +22,7 @@ from fieldapp.site.setup.settings import save_settings
 from fieldapp.site.setup.slabs import save_slab
 from fieldapp.site.stressing.breaks import log_break
 from firmware_bridge.reading import Reading
+from tests.support.jobs import from_one_truck
 
 SERIES3 = Path(__file__).parents[1] / "data" / "series3"
 
@@ -50,7 +51,7 @@ def series3_readings(until_s):
 
 def add_slab(site, *, name="Series III example", readings=True, confirmed=True):
     job_file = read_job_file(SERIES3 / "job.toml")
-    job = replace(job_file.job, slab=replace(job_file.job.slab, name=name))
+    job = replace(from_one_truck(job_file.job), slab=replace(job_file.job.slab, name=name))
     if readings:
         site.store.readings.add(series3_readings(site.now_s()))
     history = job_file.history if confirmed else History()
@@ -63,7 +64,7 @@ def add_twins(site, count):
     (tested,) = job_file.history.breaks
     ids = []
     for number in range(1, count + 1):
-        job = replace(job_file.job, slab=replace(job_file.job.slab, name=f"Twin {number}"))
+        job = replace(from_one_truck(job_file.job), slab=replace(job_file.job.slab, name=f"Twin {number}"))
         channel = f"logger {number}"
         site.store.readings.add([replace(each, channel=channel) for each in series3_readings(site.now_s())])
         ids.append(save_slab(site, "Inspector", job))
@@ -82,6 +83,7 @@ def add_jack(site, unit="psi", calibrated_s=None):
         gauge_unit=unit,
         calibrated_s=calibrated_s or at("12:00") - 86400,
         points_psi_kips=((1000, 5), (10000, 50)),
+        ram_area_in2=5,
         mark_psi={"psi": 100, "bar": 10, "MPa": 1}[unit] * PSI_PER_GAUGE_UNIT[unit],
     )
     return save_jack(site, "Inspector", jack)

@@ -37,6 +37,7 @@ LEAST = {
     "review": "inspector",
     "setup": "inspector",
     "slab": "inspector",
+    "slab_breaks": "inspector",
     "slab_decisions": "inspector",
     "slab_log": "inspector",
     "slab_observations": "inspector",

@@ -7,6 +7,7 @@ from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.advice.calculation_sheet import working
 from fieldapp.engineering.advice.instruction import Action, Instruction, instruction_for
 from fieldapp.engineering.advice.warnings import gravest_first, outlook_warnings, reasons
+from fieldapp.engineering.advice.ways_out import WayOut, ways_out
 from fieldapp.engineering.history import History, Probe
 from fieldapp.engineering.job import Job
 from fieldapp.engineering.method.assessment import Assessment, assess
@@ -25,6 +26,8 @@ class Advice:
     night: Outlook | None
     instruction: Instruction
     reasons: tuple[Reason, ...]
+    ways_out: tuple[WayOut, ...]
+    entries_seen: int = 0  # on a site, how many of the slab's entries it was made from
 
     @property
     def action(self) -> Action:
@@ -36,7 +39,12 @@ class Advice:
 
     @property
     def outlook(self) -> Risk:
-        return "unknown" if self.night is None or self.state.cure.is_stale else self.night.plan.outlook
+        if self.night is None or self.state.cure.is_stale:
+            return "unknown"
+        # A probe that reads far too cold still counts, so the forecast rests on readings that are in doubt.
+        is_doubted = any(each.fault == "below_ticket" for each in self.state.cure.suspects)
+        risk = self.night.plan.outlook
+        return "unknown" if is_doubted and risk != "crack expected" else risk
 
     @property
     def passes(self) -> tuple[Pass, ...]:
@@ -62,4 +70,11 @@ def advice_from(state: Assessment, night: Outlook | None) -> Advice:
     progress = progress_of(state)
     instruction = instruction_for(state, progress, night)
     found = gravest_first([*reasons(state), *outlook_warnings(state, night, instruction)])
-    return Advice(state, progress, night, instruction, tuple(found))
+    return Advice(
+        state,
+        progress,
+        night,
+        instruction,
+        tuple(found),
+        () if instruction.action == "done" else tuple(ways_out(state)),
+    )

@@ -12,7 +12,9 @@ from fieldapp.engineering.method.allowed_force import (
 from fieldapp.engineering.method.assessment import Assessment
 from fieldapp.engineering.method.restraint import UPPER_BOUND_MODULUS_PSI
 from fieldapp.engineering.method.strength import FLOOR_PSI
+from fieldapp.engineering.method.strength_curves import curve_of
 from fieldapp.engineering.method.tendon import FPU_KSI, FPY_KSI
+from fieldapp.engineering.method.tracks import batched_s
 from fieldapp.engineering.text import Step, Text
 
 REPORT = "O'Brien, Burns and McCullough 1985"
@@ -49,8 +51,12 @@ def _maturity_step(state: Assessment) -> Step:
     mix, least = state.job.mix, state.cure.least_mature
     span = "no readings yet"
     if least:
-        hours = (least.times_s[-1] - state.job.pour.batched_s) / 3600
+        hours = (least.times_s[-1] - batched_s(least.probe, state.job.pour)) / 3600
         span = f"over {hours:.2f} h since batching, by the least mature probe, {least.probe.name}"
+    if least and state.cure.lag_s:
+        span += (
+            f", as it stood {state.cure.lag_s / 3600:.2f} h ago, because the last truck is that much younger"
+        )
     result = maturity_text(mix, state.cure.maturity)
     if mix.function == "nurse_saul":
         return Step("Maturity", "M = ∫ max(T − T₀, 0) dt", f"T₀ = {mix.datum_f:g} °F, {span}", result, REPORT)
@@ -62,9 +68,7 @@ def _strength_steps(state: Assessment) -> list[Step]:
     strength, mix = state.strength, state.job.mix
     steps = []
     if by := strength.governing:
-        numbers = (
-            f"{by.tested.mean_psi:.0f} / {by.predicted_psi:.0f} psi {by.tested.kind}, at {by.maturity:.0f}"
-        )
+        numbers = f"{by.counted_psi:.0f} / {by.predicted_psi:.0f} psi {by.tested.kind}, at {by.maturity:.0f}"
         result = Text("{scale}", scale=f"{strength.scale:.2f}")
         steps.append(Step("Scale from the break", "min(measured / predicted, 1)", numbers, result, DERIVED))
     maturity = min(state.cure.maturity, strength.held_at_maturity)
@@ -72,10 +76,21 @@ def _strength_steps(state: Assessment) -> list[Step]:
     shape = "straight between breaks" if mix.fit == "linear" else f"lower 90% bound of the {mix.fit} fit"
     numbers = f"{strength.scale:.2f} × {curve.replace('M', f'{maturity:.1f}')}"
     result = Text("{tensile_psi}", tensile_psi=state.tensile_psi)
-    return [
-        *steps,
-        Step("Splitting strength", f"f_sp = scale × {curve}", numbers, result, f"{mix.name}: {shape}"),
-    ]
+    steps.append(
+        Step("Splitting strength", f"f_sp = scale × {curve}", numbers, result, f"{mix.name}: {shape}")
+    )
+    if (by := strength.final_break) and (compressive := curve_of(mix, "compressive")):
+        slab_psi = float(compressive.carried_on(state.cure.maturity, relied=True))
+        formula = (
+            "max(scale × curve(slab), min(break × curve(slab) / curve(cylinders), break, 1.15 × curve(slab)))"
+        )
+        numbers = (
+            f"break = {by.counted_psi:.0f} psi, curve(slab) = {slab_psi:.0f} psi, "
+            f"curve(cylinders) = {float(compressive.carried_on(by.maturity)):.0f} psi"
+        )
+        result = Text("{credit_psi}", credit_psi=float(strength.final_psi(state.cure.maturity)))
+        steps.append(Step("Compressive strength for final stressing", formula, numbers, result, DERIVED))
+    return steps
 
 
 def _limit_step(state: Assessment, allowed: Allowance, name: str) -> Step:
@@ -106,7 +121,7 @@ def _limit_words(state: Assessment, allowed: Allowance) -> dict[str, tuple[str, 
         strand = ("0.8·f_py·A_s", f"{EARLY_FPY_RATIO} × {FPY_KSI:g} × {steel:g}", REPORT)
     floor = FLOOR_PSI["splitting"]
     return {
-        "hold": ("no force until an engineer releases the hold", "", "The log"),
+        "hold": ("no force until the hold is lifted", "", "The log"),
         "range": ("no force below the tested range until an engineer accepts the slab", "", REPORT),
         "floor": (
             f"no force while f_sp < {floor} psi",
@@ -114,6 +129,17 @@ def _limit_words(state: Assessment, allowed: Allowance) -> dict[str, tuple[str, 
             "Chosen on the 1985 report's 31 tests; not checked on any others",
         ),
         "confirmation": ("no force until a break from this pour confirms the curve", "", DERIVED),
+        "waiver_age": (
+            "no force on a waiver before 520 °F·h over 14 °F, or 5 h after the last batching",
+            "",
+            DERIVED,
+        ),
+        "anchorage": (
+            "3.25·t − 0.08·s·a + 0.002·√f_sp·t·s·a, until an engineer accepts the anchorage's reinforcement",
+            f"f_sp = {min(max(f_sp, f_c / 10), anchorage.TESTED_SPLITTING_PSI):.0f} psi, "
+            f"t = {t:g}, s = {s:g}, a = {a:g}",
+            f"{REPORT}, Eq. 1",
+        ),
         "waiver": (f"the force allowed at {floor} psi, until a break confirms", "", DERIVED),
         "cracking": (
             "(3.25·t − 0.08·s·a + 0.002·√f_sp·t·s·a) / SF",

@@ -3,15 +3,19 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from fieldapp.engineering.advice.ways_out import implausible, is_capped_by_its_anchors, unsettled_breaks
 from fieldapp.engineering.method.assessment import Assessment
 from fieldapp.engineering.method.maturity import LONGEST_LEAD_S
-from fieldapp.engineering.planning.breaks_due import WantedBreak, wanted_break
+from fieldapp.engineering.planning.breaks_due import WantedBreak, awaits_acceptance, wanted_break
 from fieldapp.engineering.planning.outlook import Outlook, Relief
 from fieldapp.engineering.planning.passes import EXPECTED_GOAL, Pass
 from fieldapp.engineering.planning.progress import MOST_EARLY_PASSES, Anchor, Progress, anchors_below
 from fieldapp.engineering.text import Text
 
-Action = Literal["wait", "make_break", "stress", "cover", "check_probes", "call_engineer", "done"]
+# Only a site's pages use "enter_last_truck".
+Action = Literal[
+    "wait", "enter_last_truck", "make_break", "stress", "cover", "check_probes", "call_engineer", "done"
+]
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,9 @@ def instruction_for(state: Assessment, progress: Progress, night: Outlook | None
         return stress
     if state.at_s < (batched_s := state.job.pour.batched_s):
         return Instruction("wait", Text("Wait. Batching is at {batched_s}.", batched_s=batched_s), batched_s)
+    if (suspects := implausible(state)) and not state.allowed.force_kips:
+        words = "Check probe {probe} with a handheld meter: this concrete cannot have its readings."
+        return Instruction("check_probes", Text(words, probe=suspects[0].probe))
     if state.cure.is_stale:
         if state.cure.tracks or state.at_s > batched_s + LONGEST_LEAD_S:
             return Instruction("check_probes", Text("Check the probes: no readings are coming in."))
@@ -58,7 +65,9 @@ def cover_text(relief: Relief, at_s: float) -> Text:
 
 def _why_blocked(state: Assessment) -> str:
     if state.allowed.governs == "hold":
-        return "Do not stress: the engineer must release the hold first."
+        if state.hold and all(each.inspector_may_lift for each in state.holds if each.strand is None):
+            return "Do not stress: an anchor was pulled too hard. Look at it, then lift the hold."
+        return "Do not stress: the engineer must lift the hold first."
     if state.allowed.governs == "range":
         return "Do not stress: the engineer must accept this slab first."
     return "No break can confirm across the gap in the readings. Backfill it, or call the engineer."
@@ -75,7 +84,7 @@ def _stress(state: Assessment, progress: Progress, night: Outlook | None) -> Ins
     anchors = anchors_below(state, allowed.force_kips)
     # The final stage needs no forecast: a break may allow it long after the probes are gone.
     is_final = allowed.stage == "final" and (
-        night is None or allowed.governs in ("strand", "seated", "design")
+        night is None or allowed.governs in ("strand", "seated", "design", "anchorage")
     )
     if not anchors or not (is_final or (coming and not coming.is_begun and coming.earliest_s <= state.at_s)):
         return None
@@ -94,6 +103,8 @@ def _make_break(state: Assessment, wanted: WantedBreak, night: Outlook | None) -
     }[wanted.purpose]
     if wanted.purpose == "confirm" and state.strength.basis == "waived":
         words = "Make a {kind} break now, to lift the waiver's cap."
+    if any(one.tested.kind == wanted.kind or wanted.purpose != "final" for one in unsettled_breaks(state)):
+        words = "The last break is too good to count. Have a second person check it, or make a {kind} break."
     passes = night.plan.passes if night and wanted.purpose == "confirm" else ()
     text = Text(words, kind=wanted.kind, fci_psi=state.job.limits.fci_psi)
     return Instruction("make_break", text, passes[0].latest_s if passes else None)
@@ -117,8 +128,20 @@ def _wait(
             "call_engineer", Text("No pass can keep this slab from cracking. Call the engineer.")
         )
     if state.allowed.stage == "final" and len(state.free_strands) < len(state.strands):
-        return Instruction("call_engineer", Text("The engineer must release the held strands."))
-    if state.allowed.stage == "final":
+        return Instruction("call_engineer", Text("The engineer must lift the holds on the strands."))
+    if state.allowed.governs == "anchorage" and is_capped_by_its_anchors(state):
+        words = Text("The design force needs the engineer to accept the anchorage's reinforcement.")
+        return Instruction("call_engineer", words)
+    if awaits_acceptance(state):
+        return Instruction(
+            "call_engineer", Text("Final stressing needs the engineer to accept the cylinders.")
+        )
+    if night is None and state.allowed.stage != "final":
+        words = Text(
+            "{force_kips} is allowed now. Only a plan can say when to stress.",
+            force_kips=state.allowed.force_kips,
+        )
+    elif state.allowed.stage == "final":
         words = Text("The design force needs stronger concrete. Make another compressive break later.")
     elif progress.passes >= MOST_EARLY_PASSES:
         words = Text("The early passes are made. Wait for final stressing.")

@@ -56,7 +56,14 @@ def rehearse(job: Job, probes: Sequence[Probe], history: History) -> Rehearsal:
         if told.action == "stress":
             each_s = job.limits.pass_minutes * 60 / (len(state.strands) * len(job.slab.ends))
             pulls = (
-                Pull(at_s + n * each_s, *anchor, told.force_kips) for n, anchor in enumerate(told.anchors, 1)
+                Pull(
+                    at_s + n * each_s,
+                    *anchor,
+                    told.force_kips,
+                    permit=state.permit(anchor[0]),
+                    authorisation=str(at_s),
+                )
+                for n, anchor in enumerate(told.anchors, 1)
             )
             history = replace(history, pulls=(*history.pulls, *pulls))
             busy_s = history.pulls[-1].at_s
@@ -80,7 +87,7 @@ def _break_if_due(state: Assessment) -> Break | None:
     curve = curve_of(state.job.mix, wanted.kind) if wanted and wanted.is_due else None
     if wanted is None or curve is None:
         return None
-    psi = curve.predicted(state.cure.highest_maturity(state.at_s)[0])
+    psi = curve.predicted(state.cure.highest_maturity(state.at_s))
     if wanted.purpose == "final" and psi < state.job.limits.fci_psi:
         return None  # what a real cylinder would give past the curve's end is unknown
     return Break(state.at_s, wanted.kind, (psi,))
@@ -92,7 +99,7 @@ def _peak(
     if not times_s:
         return 0.0, None
     state = assess(METHOD_VERSION, job, probes, history, times_s[-1])
-    all_set_s = max((track.set_s or np.inf for track in state.cure.tracks), default=np.inf)
+    all_set_s = state.cure.last_set_s or np.inf
     seen = state.stresses(np.array(times_s))
     loads = (seen.times_s >= all_set_s) * seen.expected_psi / np.maximum(seen.tensile_psi, LEAST_STRENGTH_PSI)
     return (float(loads.max()), times_s[int(loads.argmax())]) if loads.max() > 0 else (0.0, None)

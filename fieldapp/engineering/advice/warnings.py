@@ -3,21 +3,23 @@
 from collections.abc import Iterator
 
 from fieldapp.engineering.advice.instruction import Instruction, cover_text
+from fieldapp.engineering.advice.ways_out import implausible, is_capped_by_its_anchors, unsettled_breaks
 from fieldapp.engineering.history import IN_THE_SLAB
 from fieldapp.engineering.method import anchorage
 from fieldapp.engineering.method.allowed_force import LIMIT_NAMES, design_force_kips, untested
 from fieldapp.engineering.method.assessment import Assessment
-from fieldapp.engineering.method.curing import STALE_AFTER_S, gap_treatment
+from fieldapp.engineering.method.breaks import is_scattered
+from fieldapp.engineering.method.holds import FROST_PROOF_PSI
 from fieldapp.engineering.method.maturity import LONGEST_LEAD_S
 from fieldapp.engineering.method.probe_faults import FAULT_WORDS
-from fieldapp.engineering.method.strength import FLAG_BELOW, FLOOR_PSI, SET_ASIDE_BELOW, JudgedBreak
-from fieldapp.engineering.method.strength_curves import curve_of, curve_warnings
+from fieldapp.engineering.method.strength import FLAG_BELOW, SET_ASIDE_BELOW, JudgedBreak
+from fieldapp.engineering.method.strength_curves import curve_warnings
+from fieldapp.engineering.method.tracks import STALE_AFTER_S
 from fieldapp.engineering.planning.breaks_due import final_maturity
 from fieldapp.engineering.planning.outlook import Outlook
 from fieldapp.engineering.text import Reason, Text
 
 LEVELS = ("alarm", "warning", "note")
-SUSPECT_RATIO = 2
 
 
 def reasons(state: Assessment) -> list[Reason]:
@@ -60,10 +62,28 @@ def _limits(state: Assessment) -> Iterator[Reason]:
             "The design force is more than the strand may take; {most_kips} is used.", most_kips=most_kips
         )
         yield Reason("design_capped", "warning", text)
+    if is_capped_by_its_anchors(state):
+        words = (
+            "Final stressing stops at {final_kips}, the anchor's cracking load, "
+            "until an engineer accepts the anchorage's reinforcement."
+        )
+        yield Reason("anchorage_capped", "warning", Text(words, final_kips=state.final_kips))
+    if state.method > 1 and state.job.pour.last_batched_s is None:
+        words = (
+            "The last truck's batching time is not given, so this holds only for the first truck's concrete."
+        )
+        yield Reason("last_truck_unknown", "warning", Text(words))
+    if state.cure.lag_s:
+        words = (
+            "The last truck's concrete has no probe, so the maturity is the slab's as it stood {lag_h} ago."
+        )
+        yield Reason("last_truck_unprobed", "note", Text(words, lag_h=state.cure.lag_s / 3600))
 
 
 def _probes(state: Assessment) -> Iterator[Reason]:
     cure = state.cure
+    if cure.last_reading_s is None and implausible(state):
+        return  # its own alarm says why no reading counts
     if cure.last_reading_s is None:
         is_overdue = state.at_s > state.job.pour.batched_s + LONGEST_LEAD_S
         yield Reason(
@@ -82,7 +102,7 @@ def _probes(state: Assessment) -> Iterator[Reason]:
                 " since {last_s}." if probe.times_s.size else "."
             )
             if probe.role in IN_THE_SLAB:
-                words += " It now follows the slowest healthy probe."
+                words += " It now follows the others, and stays as much colder than them as it was."
             last_s = float(probe.times_s[-1]) if probe.times_s.size else 0.0
             yield Reason("probe_silent", "warning", Text(words, probe=probe.name, last_s=last_s))
     for gap in cure.gaps:
@@ -91,7 +111,7 @@ def _probes(state: Assessment) -> Iterator[Reason]:
             probe=gap.probe,
             start_s=gap.start_s,
             end_s=gap.end_s,
-            treatment=gap_treatment(gap),
+            treatment=gap.treatment,
         )
         yield Reason("gap", "warning" if gap.is_long or gap.is_lead else "note", text)
 
@@ -112,7 +132,11 @@ def _suspects(state: Assessment) -> Iterator[Reason]:
             start_s=min(each.start_s for each in runs),
         )
         lasts = fault != "spike" and any(each.end_s == last_s[name] for each in runs)
-        yield Reason(f"probe_{fault}", "warning" if lasts else "note", text)
+        is_alarm = any((each.probe, each.fault) == (name, fault) for each in implausible(state))
+        yield Reason(f"probe_{fault}", "alarm" if is_alarm else "warning" if lasts else "note", text)
+    for probe in cure.excluded_cold:
+        words = "Probe {probe} is excluded, but it read cold, and that still holds the maturity down."
+        yield Reason("excluded_cold", "warning", Text(words, probe=probe.name))
     for from_s, to_s in sorted({skip for probe in cure.raw for skip in probe.skips_s}):
         words = "The tablet's clock jumped from {from_s} to {to_s}. That time earns no maturity."
         yield Reason("clock_jump", "warning", Text(words, from_s=from_s, to_s=to_s))
@@ -126,27 +150,24 @@ def _breaks(state: Assessment) -> Iterator[Reason]:
         words = "The confirming break is waived, so strength is 0.85 of the curve and the force is capped. "
         yield Reason("waived", "warning", Text(words + "A waiver does not protect against a bad batch."))
     for judged in strength.breaks:
-        if judged is strength.governing or (judged.status != "confirms" and not strength.governing):
+        tested, is_unused = judged.tested, judged.status not in ("confirms", "too_high")
+        if judged is strength.governing or (is_unused and not strength.governing):
             yield _break_reason(judged, judged is strength.governing)
-        if _is_suspect(state, judged):
-            text = Text(
-                "The {kind} break at {at_s} gave {mean_psi}, over twice the curve. "
-                "Check its figure, kind and time before pulling.",
-                kind=judged.tested.kind,
-                at_s=judged.tested.at_s,
-                mean_psi=judged.tested.mean_psi,
+        if judged in unsettled_breaks(state):
+            words = (
+                "The {kind} break at {at_s} gave {counted_psi}, over 1.5 times the curve, so it counts for "
+                "nothing until a second person backs it. The usual causes are a load typed as a strength, "
+                "the wrong cylinder size and the wrong kind of test."
             )
-            yield Reason("break_too_high", "warning", text)
-
-
-def _is_suspect(state: Assessment, judged: JudgedBreak) -> bool:
-    """Whether a break is over twice the curve. A mistyped digit could wrongly allow final stressing."""
-    mix, tested = state.job.mix, judged.tested
-    curve = curve_of(mix, tested.kind) or curve_of(mix, "splitting")
-    if curve is None or tested.kind not in FLOOR_PSI or not state.cure.tracks:
-        return False
-    most_psi = SUSPECT_RATIO * max(judged.predicted_psi, FLOOR_PSI[tested.kind])
-    return bool(judged.maturity <= curve.maturities[-1]) and tested.mean_psi > most_psi
+            text = Text(words, kind=tested.kind, at_s=tested.at_s, counted_psi=judged.counted_psi)
+            yield Reason("break_too_high", "alarm", text)
+        if state.method > 1 and is_scattered(tested) and judged in (strength.governing, strength.breaks[-1]):
+            words = (
+                "The specimens of the {kind} break at {at_s} differ by over 30%, so {counted_psi} counts "
+                "and not their mean. Check the figures."
+            )
+            text = Text(words, kind=tested.kind, at_s=tested.at_s, counted_psi=judged.counted_psi)
+            yield Reason("break_scattered", "warning", text)
 
 
 def _break_reason(judged: JudgedBreak, governs: bool) -> Reason:
@@ -157,13 +178,16 @@ def _break_reason(judged: JudgedBreak, governs: bool) -> Reason:
             "The {kind} break at {at_s} gave {mean_psi}" + outcome,
             kind=tested.kind,
             at_s=tested.at_s,
-            mean_psi=tested.mean_psi,
+            mean_psi=judged.counted_psi,
             ratio=f"{int(100 * ratio + 1e-6)}%",
         )
 
     if judged.status == "after_gap":
         words = " after a gap of over 3 h, so it cannot confirm. Backfill the gap or exclude that probe."
         return Reason("break_after_gap", "warning", text(words))
+    if judged.status == "dated_ahead":
+        words = ", but was dated later than the tablet's clock, so it cannot confirm. Check both."
+        return Reason("break_dated_ahead", "warning", text(words))
     if judged.status != "confirms" and not governs:
         why = "it was made too early" if judged.status == "too_early" else "it has no curve that can confirm"
         return Reason(f"break_{judged.status}", "note", text(f", but {why}, so it confirms nothing."))
@@ -176,10 +200,8 @@ def _break_reason(judged: JudgedBreak, governs: bool) -> Reason:
 
 
 def _holds(state: Assessment) -> Iterator[Reason]:
-    if state.hold:
-        yield Reason(
-            "slab_held", "alarm", Text("The slab is held for the engineer: {why}.", why=state.hold.reason)
-        )
+    for why in dict.fromkeys(hold.reason for hold in state.holds if hold.strand is None):
+        yield Reason("slab_held", "alarm", Text("The slab is held: {why}.", why=why))
     for strand in state.strands:
         if strand.hold:
             words = "Strand {number} is held for the engineer: {why}."
@@ -207,6 +229,9 @@ def outlook_warnings(state: Assessment, night: Outlook | None, instruction: Inst
         yield Reason("overloaded", "warning", Text(words, overloaded_s=night.overloaded_s))
     if instruction.action == "done":
         return
+    if night and night.frost_s and all(hold.cause != "frost" for hold in state.holds):
+        words = "The slab may near freezing from {frost_s}, before it has {proof_psi}. Cover it."
+        yield Reason("frost_near", "warning", Text(words, frost_s=night.frost_s, proof_psi=FROST_PROOF_PSI))
     if state.allowed.stage != "final" and final_maturity(state) is None:
         words = "The curve cannot show {fci_psi}, so final stressing waits for a compressive break that does."
         yield Reason("final_needs_break", "note", Text(words, fci_psi=state.job.limits.fci_psi))

@@ -22,6 +22,7 @@ LIMIT_NAMES = {
     "range": "the tested range",
     "floor": "the strength floor",
     "confirmation": "the lack of a confirming break",
+    "waiver_age": "the age from which a waiver counts",
     "waiver": "the waiver's cap",
     "cracking": "cracking at the anchor (Eq. 1)",
     "cracking_c1": "cracking at the anchor (Eq. C.1)",
@@ -30,6 +31,7 @@ LIMIT_NAMES = {
     "seated": "the force left after seating",
     "design": "the design force",
     "contract": "the contract's table",
+    "anchorage": "the anchor's cracking load, until its reinforcement is accepted",
 }
 
 
@@ -40,6 +42,15 @@ class Allowance:
     governs: str  # a key of LIMIT_NAMES
     limits_kips: dict[str, float]
     spacing_in: float
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What the engineer has accepted, and whether the concrete is old enough for a waiver."""
+
+    is_accepted: bool
+    is_anchorage_accepted: bool = True
+    waiver_is_open: bool = True
 
 
 def prism_widths_in(slab: Slab) -> list[float]:
@@ -86,30 +97,51 @@ def early_limits(job: Job, strength: Strength, maturity: Values, spacing_in: flo
     return limits | _contract_limit(job, compressive_psi)
 
 
-def final_limits(job: Job, compressive_psi: Values, spacing_in: float) -> dict[str, Values]:
+def final_limits(
+    job: Job, compressive_psi: Values, tensile_psi: Values, spacing_in: float, terms: Terms
+) -> dict[str, Values]:
     """Every limit on final stressing, once the specified f'ci is reached."""
     limits: dict[str, Values] = {
         **_steel_limits(job),
         "bearing": bearing_kips(job.slab, compressive_psi, spacing_in),
     }
+    if not terms.is_anchorage_accepted:
+        limits["anchorage"] = cracking_kips(
+            job.slab, final_tensile_psi(compressive_psi, tensile_psi), spacing_in
+        )
     return limits | _contract_limit(job, compressive_psi)
+
+
+def final_tensile_psi(compressive_psi: Values, tensile_psi: Values) -> Floats:
+    """A splitting curve may have ended long before final stressing, so f'c/10 counts where it is more."""
+    return floats(np.maximum(tensile_psi, SPLITTING_PER_COMPRESSIVE * compressive_psi))
+
+
+def cracking_kips(slab: Slab, tensile_psi: Values, spacing_in: float) -> Floats:
+    """Eq. 1 for one strand, within the tested range and with no safety factor."""
+    capped_psi = np.minimum(tensile_psi, anchorage.TESTED_SPLITTING_PSI)
+    return floats(
+        np.min([anchorage.cracking_load_kips(capped_psi, *s) for s in _shapes(slab, spacing_in)], axis=0)
+    )
 
 
 def lowest_kips(limits: dict[str, Values]) -> Floats:
     return floats(np.maximum(np.min(np.broadcast_arrays(*limits.values()), axis=0), 0))
 
 
-def allowance(job: Job, strength: Strength, maturity: float, spacing_in: float, accepted: bool) -> Allowance:
+def allowance(job: Job, strength: Strength, maturity: float, spacing_in: float, terms: Terms) -> Allowance:
     """The allowed force, its stage and the limit that governs, for a strand that is not on hold."""
     final_psi = float(strength.final_psi(maturity))
     stage: Stage = "final" if final_psi >= job.limits.fci_psi - 1e-6 else "early"
-    gates: dict[str, Values] = {"range": 0.0} if untested(job.slab) and not accepted else {}
+    gates: dict[str, Values] = {"range": 0.0} if untested(job.slab) and not terms.is_accepted else {}
     if stage == "final":
-        limits = gates | final_limits(job, final_psi, spacing_in)
+        limits = gates | final_limits(job, final_psi, strength.tensile_psi(maturity), spacing_in, terms)
     else:
         limits = gates | early_limits(job, strength, maturity, spacing_in)
         if strength.basis == "unconfirmed":
             limits["confirmation"] = 0.0
+        if strength.basis == "waived" and not terms.waiver_is_open:
+            limits["waiver_age"] = 0.0
     limits_kips = {name: max(float(kips), 0.0) for name, kips in limits.items() if kips != math.inf}
     # Written so that a NaN governs, and allows nothing.
     limits_kips = {name: kips if kips > 0 else 0.0 for name, kips in limits_kips.items()}
@@ -118,17 +150,15 @@ def allowance(job: Job, strength: Strength, maturity: float, spacing_in: float, 
     return Allowance(force_kips, stage if force_kips else "none", governs, limits_kips, spacing_in)
 
 
-def _cracking_limits(job: Job, tensile_psi: Values, spacing_in: float) -> dict[str, Values]:
-    slab, factor = job.slab, job.limits.safety_factor
+def _shapes(slab: Slab, spacing_in: float) -> list[tuple[float, float, float]]:
     # Narrower is not always weaker in Eq. 1, so an edge strand takes the lower of its two widths.
-    shapes = [
-        anchorage.within_range(slab.thickness_in, width_in, slab.plate_area_in2)
-        for width_in in {spacing_in, slab.strand_spacing_in}
-    ]
-    capped_psi = np.minimum(tensile_psi, anchorage.TESTED_SPLITTING_PSI)
-    limits: dict[str, Values] = {
-        "cracking": np.min([anchorage.cracking_load_kips(capped_psi, *s) for s in shapes], axis=0) / factor
-    }
+    widths_in = {spacing_in, slab.strand_spacing_in}
+    return [anchorage.within_range(slab.thickness_in, each, slab.plate_area_in2) for each in widths_in]
+
+
+def _cracking_limits(job: Job, tensile_psi: Values, spacing_in: float) -> dict[str, Values]:
+    factor, shapes = job.limits.safety_factor, _shapes(job.slab, spacing_in)
+    limits: dict[str, Values] = {"cracking": cracking_kips(job.slab, tensile_psi, spacing_in) / factor}
     if not job.mix.splitting_psi:
         compressive_psi = floats(tensile_psi) / SPLITTING_PER_COMPRESSIVE
         loads = [anchorage.cracking_load_by_compression_kips(compressive_psi, *s) for s in shapes]

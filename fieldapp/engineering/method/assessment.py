@@ -6,19 +6,37 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fieldapp.engineering import METHOD_VERSIONS
-from fieldapp.engineering.arrays import Floats, Values, floats
-from fieldapp.engineering.history import History, Hold, Probe
+from fieldapp.engineering.arrays import HOUR_S, Floats, Values, floats
+from fieldapp.engineering.history import History, Hold, Permit, Probe
 from fieldapp.engineering.job import Job
-from fieldapp.engineering.method.allowed_force import Allowance, allowance, prism_widths_in
+from fieldapp.engineering.method.allowed_force import (
+    Allowance,
+    Terms,
+    allowance,
+    cracking_kips,
+    design_force_kips,
+    final_tensile_psi,
+    prism_widths_in,
+)
+from fieldapp.engineering.method.anchorage import TESTED_SPLITTING_PSI
+from fieldapp.engineering.method.breaks import strength_of
 from fieldapp.engineering.method.curing import Cure, cure_of
-from fieldapp.engineering.method.elongation import Strand, prestress_psi, strands_of
+from fieldapp.engineering.method.elongation import LEAST_GAIN_KIPS, Strand, prestress_psi, strands_of
+from fieldapp.engineering.method.holds import frost_holds, judged_in_order, pull_holds, still_open
+from fieldapp.engineering.method.maturity import NurseSaul
 from fieldapp.engineering.method.restraint import (
     UPPER_BOUND_MODULUS_PSI,
     Base,
     expected_modulus_psi,
     net_tension_psi,
 )
-from fieldapp.engineering.method.strength import Strength, strength_of
+from fieldapp.engineering.method.strength import FLOOR_PSI, Strength
+from fieldapp.engineering.method.v1 import breaks as v1_breaks
+from fieldapp.engineering.method.v1 import curing as v1_curing
+from fieldapp.engineering.method.v1 import holds as v1_holds
+
+# A waiver rests on the probes alone, so it also waits for the concrete to set, by maturity and by the clock.
+WAIVER_FROM_F_H, WAIVER_FROM_S = 520.0, 5 * HOUR_S
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +60,20 @@ class Assessment:
     strength: Strength
     strands: tuple[Strand, ...]
     allowances: tuple[Allowance, ...]  # one for each strand
-    hold: Hold | None  # on the whole slab
+    holds: tuple[Hold, ...]  # all that are open, on the slab and on its strands
+    terms: Terms
+
+    @property
+    def hold(self) -> Hold | None:
+        """The first hold on the whole slab."""
+        return next((each for each in self.holds if each.strand is None), None)
+
+    @property
+    def final_kips(self) -> float:
+        """The force of final stressing: the design force, or the anchors' cracking load if that caps it."""
+        caps = [] if self.terms.is_anchorage_accepted else {each.spacing_in for each in self.allowances}
+        cracking = (float(cracking_kips(self.job.slab, TESTED_SPLITTING_PSI, width_in)) for width_in in caps)
+        return min([design_force_kips(self.job), *cracking])
 
     @property
     def free_strands(self) -> list[Strand]:
@@ -56,11 +87,11 @@ class Assessment:
 
     @property
     def cannot_confirm(self) -> bool:
-        """Whether a gap of over 3 h in the readings would stop a break made now from confirming the curve."""
+        """Whether, under version 1, a long gap would stop a break made now from confirming the curve."""
         cure = self.cure
-        if self.strength.basis != "unconfirmed" or self.allowed.stage == "final" or cure.is_stale:
+        if self.method > 1 or self.strength.basis != "unconfirmed" or self.allowed.stage == "final":
             return False
-        return cure.highest_maturity(self.at_s)[1]
+        return not cure.is_stale and v1_curing.follows_a_long_gap(cure, self.at_s)
 
     @property
     def is_blocked(self) -> bool:
@@ -76,6 +107,20 @@ class Assessment:
         maturity = self.cure.maturity
         final_psi = float(self.strength.final_psi(maturity))
         return final_psi if self.allowed.stage == "final" else float(self.strength.compressive_psi(maturity))
+
+    def permit(self, strand: int) -> Permit:
+        """What that strand's anchor could take now, holds aside."""
+        limits, maturity = self.allowances[strand - 1], self.cure.maturity
+        force_kips = min(kips for name, kips in limits.limits_kips.items() if name != "hold")
+        final_psi = float(self.strength.final_psi(maturity))
+        is_final = force_kips > 0 and final_psi >= self.job.limits.fci_psi - 1e-6
+        tensile_psi = final_tensile_psi(final_psi * is_final, self.tensile_psi)
+        is_known = force_kips > 0 and tensile_psi >= FLOOR_PSI["splitting"] - 1e-9
+        return Permit(
+            force_kips,
+            is_final,
+            float(cracking_kips(self.job.slab, tensile_psi, limits.spacing_in)) * bool(is_known),
+        )
 
     def without_past_readings(self) -> "Assessment":
         """A copy with only each probe's last reading, small enough to cache. It cannot give past stresses."""
@@ -108,16 +153,97 @@ def assess(version: int, job: Job, probes: Sequence[Probe], history: History, at
     if version not in METHOD_VERSIONS:
         raise ValueError(f"version {version} of the method needs a newer fieldapp")
     history = history.until(at_s)
-    cure = cure_of(job, probes, at_s)
-    strength = strength_of(cure, history)
-    strands, hold = strands_of(job, history), history.open_hold(None)
-    widths_in, accepted = prism_widths_in(job.slab), history.approved("acceptance")
-    by_width = {width: allowance(job, strength, cure.maturity, width, accepted) for width in set(widths_in)}
-    allowances = tuple(
-        _held(by_width[width]) if hold or strand.hold else by_width[width]
-        for strand, width in zip(strands, widths_in, strict=True)
+    if version == 1:
+        return _by_version_1(job, probes, history, at_s)
+    state = _without_pulls(job, probes, history, at_s)
+    history = _with_permits(job, probes, history)
+    strands = strands_of(state.job, history.pulls, history.failures)
+    # A slab that was finished under version 1 is not reopened by rules that came later.
+    finished_kips = design_force_kips(job) - LEAST_GAIN_KIPS
+    is_live = any(p.method > 1 for p in history.pulls) or any(
+        s.reached_kips <= finished_kips for s in strands
     )
-    return Assessment(version, job, at_s, history, cure, strength, strands, allowances, hold)
+    frosts = frost_holds(state.cure, state.strength) if is_live else ()
+    holds = still_open([*history.holds, *frosts, *_holds_from_pulls(job, history, is_live)], history)
+    return _with_strands(replace(state, history=history), strands, holds)
+
+
+def with_friction(job: Job, wobble_per_ft: float) -> Job:
+    """More friction would allow a harder pull before seating, so the design force is kept as it was."""
+    slab = replace(job.slab, wobble_per_ft=wobble_per_ft, design_force_kips=design_force_kips(job))
+    return replace(job, slab=slab)
+
+
+def _without_pulls(job: Job, probes: Sequence[Probe], history: History, at_s: float) -> Assessment:
+    """What the concrete allows, before any pull or hold is considered."""
+    job = with_friction(job, history.frictions[-1].wobble_per_ft) if history.frictions else job
+    cure = cure_of(job, probes, at_s, history)
+    strength = strength_of(cure, history)
+    waiver_is_open = strength.basis == "waived" and (
+        at_s >= waiver_opens_s(cure) and cure.maturity_by(NurseSaul()) >= WAIVER_FROM_F_H
+    )
+    terms = Terms(history.approved("acceptance"), history.approved("anchorage"), waiver_is_open)
+    return _allowing(2, history, cure, strength, terms)
+
+
+def waiver_opens_s(cure: Cure) -> float:
+    """Five hours after the last batching. Time that the tablet's clock jumped over does not count."""
+    youngest_s = cure.job.pour.youngest_s
+    skips_s = {skip for probe in cure.raw for skip in probe.skips_s}
+    return (
+        youngest_s + WAIVER_FROM_S + sum(max(to_s - max(from_s, youngest_s), 0) for from_s, to_s in skips_s)
+    )
+
+
+def _with_permits(job: Job, probes: Sequence[Probe], history: History) -> History:
+    """A job file's pulls do not say what was allowed at their time, so that is worked out."""
+    times_s = {pull.at_s for pull in history.pulls if pull.permit is None}
+    if not times_s:
+        return history
+    then = {at_s: _without_pulls(job, probes, history.until(at_s), at_s) for at_s in times_s}
+    pulls = (p if p.permit else replace(p, permit=then[p.at_s].permit(p.strand)) for p in history.pulls)
+    return replace(history, pulls=tuple(pulls))
+
+
+def _holds_from_pulls(job: Job, history: History, is_live: bool) -> list[Hold]:
+    """Each pull is judged by the friction of its time, so that resetting the friction lifts no hold."""
+    jobs = [job, *(with_friction(job, reset.wobble_per_ft) for reset in history.frictions)]
+    judged = []
+    for index, then in enumerate(jobs):
+        pulls = judged_in_order(strands_of(then, history.pulls, history.failures))
+        resets_before = (sum(p.pull.id not in reset.after for reset in history.frictions) for p in pulls)
+        judged += [each for each, count in zip(pulls, resets_before, strict=True) if count == index]
+    return list(pull_holds(job, judged, old_pulls_count=is_live))
+
+
+def _by_version_1(job: Job, probes: Sequence[Probe], history: History, at_s: float) -> Assessment:
+    cure = v1_curing.cure_of(job, probes, at_s, history)
+    state = _allowing(
+        1, history, cure, v1_breaks.strength_of(cure, history), Terms(history.approved("acceptance"))
+    )
+    strands = strands_of(
+        job,
+        tuple(replace(each, method=1, set_back_s=0.0) for each in history.pulls),
+        tuple(replace(each, set_back_s=0.0) for each in history.failures),
+    )
+    return _with_strands(state, strands, v1_holds.open_holds(history, strands))
+
+
+def _allowing(version: int, history: History, cure: Cure, strength: Strength, terms: Terms) -> Assessment:
+    job, widths_in = cure.job, prism_widths_in(cure.job.slab)
+    by_width = {width: allowance(job, strength, cure.maturity, width, terms) for width in set(widths_in)}
+    allowances = tuple(by_width[width] for width in widths_in)
+    return Assessment(version, job, cure.at_s, history, cure, strength, (), allowances, (), terms)
+
+
+def _with_strands(state: Assessment, strands: Sequence[Strand], holds: tuple[Hold, ...]) -> Assessment:
+    first = {hold.strand: hold for hold in reversed(holds)}
+    strands = tuple(replace(s, hold=first[s.number]) if s.number in first else s for s in strands)
+    allowances = tuple(
+        _held(free) if None in first or strand.hold else free
+        for strand, free in zip(strands, state.allowances, strict=True)
+    )
+    return replace(state, strands=strands, allowances=allowances, holds=holds)
 
 
 def _held(free: Allowance) -> Allowance:

@@ -1,17 +1,22 @@
 """Each strand's pulls so far: what is locked in, and whether it stretched as it should."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 
 from fieldapp.engineering.arrays import Floats
-from fieldapp.engineering.history import History, Hold, Pull
-from fieldapp.engineering.job import End, Job, Limits
+from fieldapp.engineering.history import Hold, Pull, StrandFailure
+from fieldapp.engineering.job import End, Job, Limits, Slab
 from fieldapp.engineering.method.tendon import Jacking, Stretched, Tendon, stretch
 
 Verdict = Literal["within", "short", "long", "awaits_other_end", "not_measured"]
+OVERDRAWN_SHARE, OVERDRAWN_IN = 0.25, 1.0
+# A pass costs a call-out and a new wedge bite, so it must add this much.
+LEAST_GAIN_KIPS = 2.0
+MOST_WOBBLE_PER_FT: float = Slab.__dataclass_fields__["wobble_per_ft"].metadata["le"]
 
 
 @dataclass(frozen=True)
@@ -23,9 +28,9 @@ class Elongation:
     pull_seated_in: float
     total_in: float
     total_seated_in: float
-    sum_in: float  # this pull and any before it that still wait for the other end
+    sum_in: float  # what is judged: both ends together, and in a later pass the strand's total
     tolerance_in: float
-    measured_before_in: float = 0.0  # what those earlier pulls drew
+    measured_before_in: float = 0.0  # how much of that was drawn before this pull
 
     @property
     def range_in(self) -> tuple[float, float]:
@@ -42,6 +47,7 @@ class JudgedPull:
     # The strand's force after this pull, cut in proportion if it drew short.
     mid_slab_kips: float
     mean_kips: float
+    is_overdrawn: bool = False  # it drew so much that the jack may be giving more than its gauge shows
 
     @property
     def missed(self) -> bool:
@@ -56,6 +62,7 @@ class Strand:
     pulls: tuple[JudgedPull, ...]
     hold: Hold | None
     jacked_kips: dict[End, float]
+    lost_pulls: tuple[JudgedPull, ...] = ()  # made before its wedges slipped or a wire broke
 
     @property
     def reached_kips(self) -> float:
@@ -75,29 +82,28 @@ def pulling_order(count: int, limits: Limits) -> list[int]:
     return sorted(numbers, key=lambda number: abs(number - (count + 1) / 2))
 
 
-def strands_of(job: Job, history: History) -> tuple[Strand, ...]:
-    kept = History(pulls=history.pulls, holds=history.holds, lifts=history.lifts, failures=history.failures)
-    return _strands(job, kept)
-
-
 @lru_cache(maxsize=128)  # readings come far more often than pulls
-def _strands(job: Job, history: History) -> tuple[Strand, ...]:
+def strands_of(job: Job, pulls: tuple[Pull, ...], failures: tuple[StrandFailure, ...]) -> tuple[Strand, ...]:
+    """Each strand with its pulls judged, and as yet without its hold."""
     offsets = job.slab.offsets_in
     order = pulling_order(len(offsets), job.limits)
+    # At one time, a failure comes after the pull.
+    events: list[Pull | StrandFailure] = [*pulls, *failures]
+    events.sort(key=lambda event: event.order_s)
     strands = []
     for number, offset_in in enumerate(offsets, start=1):
-        pulls: tuple[JudgedPull, ...] = ()
-        lost_s = max((loss.at_s for loss in history.failures if loss.strand == number), default=-np.inf)
-        for pull in history.pulls:
-            if pull.strand == number and pull.end in job.slab.ends and pull.at_s > lost_s:
-                pulls += (judge_pull(job, pulls, pull),)
-        misses = tuple(Hold(p.pull.at_s, number, f"elongation was {p.verdict}") for p in pulls if p.missed)
+        made: tuple[JudgedPull, ...] = ()
+        lost: tuple[JudgedPull, ...] = ()
+        for event in (each for each in events if each.strand == number):
+            if isinstance(event, StrandFailure):
+                made, lost = (), lost + made
+            elif event.end in job.slab.ends:
+                made += (judge_pull(job, made, event),)
         jacked = {
-            end: max((p.pull.force_kips for p in pulls if p.pull.end == end), default=0.0)
+            end: max((p.pull.force_kips for p in made if p.pull.end == end), default=0.0)
             for end in job.slab.ends
         }
-        hold = history.open_hold(number, misses)
-        strands.append(Strand(number, order.index(number) + 1, offset_in, pulls, hold, jacked))
+        strands.append(Strand(number, order.index(number) + 1, offset_in, made, None, jacked, lost))
     return tuple(strands)
 
 
@@ -109,6 +115,15 @@ def judge_pull(job: Job, earlier: tuple[JudgedPull, ...], pull: Pull) -> JudgedP
         judged.expected.pull_in if judged.pull.elongation_in is None else judged.pull.elongation_in
         for judged in waiting
     )
+    is_measured = all(each.elongation_in is not None for each in (pull, *(j.pull for j in waiting)))
+    overdrawn = is_measured and is_overdrawn(before_in + (pull.elongation_in or 0), sum_in)
+    # A later pass adds too little to carry a tolerance of its own, so the strand's total is judged.
+    if pull.method > 1 and (settled := earlier[: len(earlier) - len(waiting)]):
+        locked_in = settled[-1].expected.total_seated_in
+        off_in = sum(
+            j.pull.elongation_in - j.expected.pull_in for j in settled if j.pull.elongation_in is not None
+        )
+        sum_in, before_in = sum_in + locked_in, before_in + locked_in + off_in
     expected = Elongation(
         pull.end,
         state.last_in,
@@ -123,12 +138,18 @@ def judge_pull(job: Job, earlier: tuple[JudgedPull, ...], pull: Pull) -> JudgedP
     verdict: Verdict = "within"
     if {pull.end, *(judged.pull.end for judged in waiting)} != set(job.slab.ends):
         verdict = "awaits_other_end"
-    elif measured_in is None or any(judged.pull.elongation_in is None for judged in waiting):
+    elif measured_in is None or not is_measured:
         verdict = "not_measured"
     elif abs(measured_in - sum_in) > expected.tolerance_in + 1e-9:
         verdict = "short" if measured_in < sum_in else "long"
     share = max(1 - (sum_in - (measured_in or 0)) / state.total_in, 0) if verdict == "short" else 1
-    return JudgedPull(pull, expected, verdict, share * state.mid_slab_kips, share * state.mean_kips)
+    return JudgedPull(
+        pull, expected, verdict, share * state.mid_slab_kips, share * state.mean_kips, overdrawn
+    )
+
+
+def is_overdrawn(measured_in: float, expected_in: float) -> bool:
+    return measured_in - expected_in > max(OVERDRAWN_SHARE * expected_in, OVERDRAWN_IN)
 
 
 def expected_elongations(
@@ -139,6 +160,32 @@ def expected_elongations(
     for end in ends:
         pulls += (judge_pull(job, pulls, Pull(0.0, strand.number, end, force_kips)),)
     return [judged.expected for judged in pulls[len(strand.pulls) :]]
+
+
+def fitted_wobble(job: Job, strands: Sequence[Strand]) -> float | None:
+    """The wobble friction at which the measured strands should have drawn what they did, in sum.
+
+    None if fewer than two strands are measured, or no friction in the job's range explains them.
+    """
+    measured = [
+        [judged.pull for judged in strand.pulls]
+        for strand in strands
+        if strand.pulls and all(p.pull.elongation_in is not None for p in strand.pulls)
+        if strand.pulls[-1].verdict != "awaits_other_end"
+    ]
+    drawn_in = sum(pull.elongation_in or 0 for pulls in measured for pull in pulls)
+
+    def expected_in(wobble_per_ft: float) -> float:
+        tried = replace(job, slab=replace(job.slab, wobble_per_ft=wobble_per_ft))
+        return sum(_stretched(tried, pulls[: n + 1]).last_in for pulls in measured for n in range(len(pulls)))
+
+    low, high = 0.0, MOST_WOBBLE_PER_FT
+    if len(measured) < 2 or not expected_in(high) <= drawn_in <= expected_in(low):
+        return None
+    for _ in range(14):
+        middle = (low + high) / 2
+        low, high = (middle, high) if expected_in(middle) > drawn_in else (low, middle)
+    return round(high, 6)
 
 
 def prestress_psi(job: Job, strands: tuple[Strand, ...], times_s: Floats) -> tuple[Floats, Floats]:

@@ -10,6 +10,9 @@ from fieldapp.engineering.job import Mix
 
 SHORT_GAP_S = HOUR_S
 LONG_GAP_S = 3 * HOUR_S
+LONGEST_CREDITED_GAP_S = 6 * HOUR_S
+# On simulated pours, the true mean over such a gap was never over 4 °F below its colder end.
+LONG_GAP_PENALTY_F = 10.0
 LONGEST_LEAD_S = 2 * HOUR_S
 
 
@@ -45,24 +48,29 @@ def rate_of(mix: Mix) -> Rate:
 
 
 def cumulative_maturity(
-    times_s: Floats, temps_f: Floats, rate: Rate, side: Literal["low", "high"] = "low"
+    times_s: Floats,
+    temps_f: Floats,
+    rate: Rate,
+    side: Literal["low", "high"] = "low",
+    longest_gap_s: float = LONGEST_CREDITED_GAP_S,
 ) -> Floats:
     """Maturity at each reading, from zero at the first. Times must rise.
 
     Steps of up to 1 h are trapezoids. On the low side, which governs strength, a step of up to
-    3 h takes its colder end and a longer one earns nothing. On the high side, at which breaks
-    are judged, every such step takes its warmer end.
+    3 h takes its colder end, one of up to `longest_gap_s` takes 10 °F less, and a longer one earns
+    nothing. On the high side, at which breaks are judged, every such step takes its warmer end.
     """
     rates = rate(temps_f)
     steps_s = times_s[1:] - times_s[:-1]
     earned = rates[1:] + rates[:-1]
     gaps = np.flatnonzero(steps_s > SHORT_GAP_S)
     if gaps.size:
-        before, after = rates[gaps], rates[gaps + 1]
         if side == "high":
-            earned[gaps] = 2 * np.maximum(before, after)
+            earned[gaps] = 2 * np.maximum(rates[gaps], rates[gaps + 1])
         else:
-            earned[gaps] = 2 * np.minimum(before, after) * (steps_s[gaps] <= LONG_GAP_S)
+            colder_f = np.minimum(temps_f[gaps], temps_f[gaps + 1])
+            colder_f -= LONG_GAP_PENALTY_F * (steps_s[gaps] > LONG_GAP_S)
+            earned[gaps] = 2 * rate(colder_f) * (steps_s[gaps] <= longest_gap_s)
     earned *= steps_s
     total = np.zeros(len(times_s))
     np.cumsum(earned, out=total[1:])

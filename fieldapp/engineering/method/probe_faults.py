@@ -5,7 +5,7 @@ or blankets coming off would be, and a probe that read too cold keeps what it re
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
@@ -14,8 +14,22 @@ from numpy.typing import NDArray
 
 from fieldapp.engineering.arrays import HOUR_S, Floats, floats
 from fieldapp.engineering.history import IN_THE_SLAB, Probe
+from fieldapp.engineering.job import Pour
+from fieldapp.engineering.method.tracks import batched_s, only
 
-Fault = Literal["spike", "jump", "code", "flat", "reversed", "follows_air", "never_moved"]
+Fault = Literal[
+    "spike",
+    "jump",
+    "code",
+    "flat",
+    "reversed",
+    "follows_air",
+    "never_moved",
+    "too_hot",
+    "above_ticket",
+    "below_ticket",
+    "in_air",
+]
 FAULT_WORDS: dict[Fault, str] = {
     "spike": "a spike",
     "jump": "a rise too sudden for concrete",
@@ -24,6 +38,12 @@ FAULT_WORDS: dict[Fault, str] = {
     "reversed": "it falls when it should rise; the leads may be reversed",
     "follows_air": "it follows the air; the probe may be out of the concrete, or shorted",
     "never_moved": "it has never changed; check it against a handheld meter",
+    "too_hot": "it reads hotter than any slab; its °F may be taken for °C, or it may lie in the sun",
+    "above_ticket": "it began far above the ticket's temperature; its °F may be taken for °C, "
+    "or it may not be in the concrete",
+    "below_ticket": "it began far below the ticket's temperature; its °C may be taken for °F, "
+    "or it may not be in the concrete",
+    "in_air": "it read the air until the concrete reached it",
 }
 
 # Between two readings, concrete changes by no more than this, plus so much an hour.
@@ -55,7 +75,7 @@ class Suspect:
 _Run = tuple[Fault, int, int]
 
 
-def screen(probes: Sequence[Probe], batched_s: float) -> tuple[tuple[Probe, ...], tuple[Suspect, ...]]:
+def screen(probes: Sequence[Probe], pour: Pour) -> tuple[tuple[Probe, ...], tuple[Suspect, ...]]:
     """The probes without their suspect readings, and what was suspect. Times must rise."""
     suspects: list[Suspect] = []
 
@@ -70,11 +90,9 @@ def screen(probes: Sequence[Probe], batched_s: float) -> tuple[tuple[Probe, ...]
                     )
                 )
                 keep[first:end] &= not count
-        return (
-            probe if keep.all() else replace(probe, times_s=probe.times_s[keep], temps_f=probe.temps_f[keep])
-        )
+        return only(probe, keep)
 
-    steady = [without(probe, _jumps(probe, batched_s)) for probe in probes]
+    steady = [without(probe, _jumps(probe, batched_s(probe, pour))) for probe in probes]
     moving = [without(probe, _flat_lines(probe, _peers(probe, steady))) for probe in steady]
     air = max(
         (p for p in moving if p.role == "air" and p.times_s.size), key=lambda p: p.times_s[-1], default=None

@@ -4,17 +4,16 @@ Maturity cannot see a bad batch, so only a break, or an engineer's waiver, lets 
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
 from typing import Literal
 
 import numpy as np
 
 from fieldapp.engineering.arrays import Floats, Values, floats
-from fieldapp.engineering.history import Break, History
+from fieldapp.engineering.history import Break
 from fieldapp.engineering.job import Mix, StrengthKind
-from fieldapp.engineering.method.curing import Cure
-from fieldapp.engineering.method.strength_curves import curve_of
+from fieldapp.engineering.method.strength_curves import Curve, curve_of
 
 FLOOR_PSI: dict[StrengthKind, float] = {"splitting": 35, "compressive": 350}
 FLAG_BELOW = 0.9
@@ -26,9 +25,12 @@ RETEST_GROWTH = 1.25
 # lowest ratio in the report's Table 5.2 from 35 psi up (6.2). Neither can allow final stressing.
 TYPICAL_COMPRESSIVE_RATIO = 8
 LOWEST_COMPRESSIVE_RATIO = 6
+# However strong its cylinders, the slab is credited with no more than this times its curve.
+MOST_OVER_CURVE = 1.15
 
 Basis = Literal["unconfirmed", "waived", "confirmed", "set_aside"]
-BreakStatus = Literal["confirms", "too_early", "after_gap", "not_comparable"]
+# "after_gap" is version 1's alone.
+BreakStatus = Literal["confirms", "too_early", "too_high", "not_comparable", "dated_ahead", "after_gap"]
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,11 @@ class JudgedBreak:
     maturity: float
     predicted_psi: float
     status: BreakStatus
+    counted_psi: float  # the mean, unless the specimens are scattered
 
     @property
     def ratio(self) -> float | None:
-        return self.tested.mean_psi / self.predicted_psi if self.predicted_psi > 0 else None
+        return self.counted_psi / self.predicted_psi if self.predicted_psi > 0 else None
 
 
 @dataclass(frozen=True)
@@ -53,17 +56,15 @@ class Strength:
     held_at_maturity: float = math.inf
     breaks: tuple[JudgedBreak, ...] = ()
     governing: JudgedBreak | None = None
+    # What may allow final stressing: the compressive curve, a strength as it stands, and one break's credit.
     curve_allows_final: bool = False
+    face_value_psi: float = 0.0
+    final_break: JudgedBreak | None = None
+    awaits_final_break: bool = False  # the curve will allow it once a compressive break agrees
 
     @property
     def wants_break(self) -> bool:
         return self.basis != "confirmed" or self.scale < FLAG_BELOW or self.held_at_maturity < math.inf
-
-    @property
-    def face_value_psi(self) -> float:
-        """The latest compressive break, which counts as it is for final stressing."""
-        tests = [judged.tested for judged in self.breaks if judged.tested.kind == "compressive"]
-        return min((test.mean_psi for test in tests if test.at_s == tests[-1].at_s), default=0.0)
 
     def tensile_psi(self, maturity: Values) -> Floats:
         return self._scaled("splitting", maturity)
@@ -76,8 +77,33 @@ class Strength:
 
     def final_psi(self, maturity: Values) -> Floats:
         """The compressive strength that is compared with f'ci to allow final stressing."""
-        by_curve = self._scaled("compressive", maturity) * self.curve_allows_final
-        return np.maximum(by_curve, self.face_value_psi)
+        curve = curve_of(self.mix, "compressive")
+        psi = np.full_like(floats(maturity), self.face_value_psi)
+        if curve and self.curve_allows_final:
+            psi = np.maximum(
+                psi, self._final_scale * curve.relied(np.minimum(maturity, self.held_at_maturity))
+            )
+        if curve and (by := self.final_break):
+            credit_psi = _credited_share(curve, by) * curve.carried_on(maturity, relied=True)
+            psi = np.maximum(psi, np.minimum(credit_psi, by.counted_psi))
+        return psi
+
+    def final_maturity(self, fci_psi: float) -> float | None:
+        """Where `final_psi` reaches f'ci as the slab matures. None if it needs another compressive break."""
+        curve, found = curve_of(self.mix, "compressive"), []
+        if curve and self.curve_allows_final and self._final_scale:
+            maturity = curve.maturity_for(fci_psi / self._final_scale)
+            found += [maturity] if maturity is not None and maturity <= self.held_at_maturity else []
+        if curve and (by := self.final_break) and by.counted_psi >= fci_psi and curve.relied_psi[-1]:
+            needed_psi = fci_psi / _credited_share(curve, by)
+            carried_on = float(curve.maturities[-1] * needed_psi / curve.relied_psi[-1])
+            found.append(curve.maturity_for(needed_psi) or carried_on)
+        return min(found, default=None)
+
+    @property
+    def _final_scale(self) -> float:
+        """A later splitting break does not undo what the compressive one showed."""
+        return min(self.scale, self.final_break.ratio or 0) if self.final_break else self.scale
 
     def stiffness_psi(self, maturity: Values) -> Floats:
         """f'c for the modulus. A stiffer slab has more tension, so only a weak break lowers this."""
@@ -110,77 +136,53 @@ class Strength:
         return self.scale * curve.relied(np.minimum(maturity, self.held_at_maturity))
 
 
-def judge(tested: Break, cure: Cure) -> JudgedBreak:
-    maturity, after_gap = cure.highest_maturity(tested.at_s)
-    mix = cure.job.mix
-    curve = curve_of(mix, tested.kind)
-    if curve is None:
-        splitting = curve_of(mix, "splitting") if tested.kind == "compressive" else None
-        guess_psi = TYPICAL_COMPRESSIVE_RATIO * splitting.predicted(maturity) if splitting else 0.0
-        return JudgedBreak(tested, maturity, guess_psi, "not_comparable")
-    predicted_psi = curve.predicted(maturity)
-    status: BreakStatus = "confirms"
-    if after_gap:
-        status = "after_gap"
-    elif tested.kind not in FLOOR_PSI:
-        status = "not_comparable"
-    elif predicted_psi < FLOOR_PSI[tested.kind]:
-        status = "too_early"
-    return JudgedBreak(tested, maturity, predicted_psi, status)
+def _credited_share(curve: Curve, by: JudgedBreak) -> float:
+    """The break over the curve at its cylinders' maturity, so warm cylinders earn a cold slab nothing."""
+    return min(by.counted_psi / max(float(curve.carried_on(by.maturity)), 1), MOST_OVER_CURVE)
 
 
-def strength_of(cure: Cure, history: History) -> Strength:
-    """The pour's strength after its breaks and any waiver. `history` must come from `History.until`."""
-    mix = cure.job.mix
-    judged = tuple(judge(tested, cure) for tested in history.breaks)
-    settled = Strength(mix, "waived", WAIVED_SCALE) if history.approved("waiver") else Strength(mix)
-    doubts: list[JudgedBreak] = []
-    for _, group in groupby(judged, key=lambda one: one.tested.at_s):
-        together = [one for one in group if one.ratio is not None]
-        if confirming := [one for one in together if one.status == "confirms"]:
-            settled, doubts = _confirmed(mix, min(confirming, key=lambda one: one.ratio or 0)), []
-        fresh = [one for one in together if _casts_doubt(one, settled)]
-        doubts = fresh if any(_could_confirm(one) for one in fresh) else doubts + fresh
-    for doubt in doubts:
-        settled = replace(
-            settled,
-            scale=min(settled.scale, doubt.ratio or 0),
-            held_at_maturity=min(settled.held_at_maturity, doubt.maturity, _vouched_to(mix, doubt)),
-            governing=doubt
-            if (doubt.ratio or 0) <= settled.scale or doubt is doubts[0]
-            else settled.governing,
-            curve_allows_final=False,
-        )
-    return replace(settled, breaks=judged)
-
-
-def _confirmed(mix: Mix, by: JudgedBreak) -> Strength:
-    scale, vouched = min(by.ratio or 0, 1), _vouched_to(mix, by)
+def confirmed_by(mix: Mix, by: JudgedBreak) -> Strength:
+    scale, vouched = min(by.ratio or 0, 1), vouched_to(mix, by)
     if scale < SET_ASIDE_BELOW:
         return Strength(mix, "set_aside", scale, min(by.maturity, vouched), governing=by)
-    # f'c/10 understates splitting strength, so meeting it says too little about f'c itself.
-    # Nor does meeting the level end of a splitting curve, which any batch does in time.
-    releases = by.tested.kind == "compressive" or by.maturity <= _last_maturity(mix, "splitting")
-    return Strength(mix, "confirmed", scale, vouched, governing=by, curve_allows_final=releases)
+    return Strength(mix, "confirmed", scale, vouched, governing=by)
 
 
-def _last_maturity(mix: Mix, kind: StrengthKind) -> float:
+def last_maturity(mix: Mix, kind: StrengthKind) -> float:
     return max((maturity for maturity, _ in mix.breaks(kind)), default=0.0)
 
 
-def _vouched_to(mix: Mix, by: JudgedBreak) -> float:
+def vouched_to(mix: Mix, by: JudgedBreak) -> float:
     """The maturity where strength is held: the end of the break's curve, if it was past it; else inf."""
-    last = _last_maturity(mix, by.tested.kind)
-    return last if 0 < last < min(by.maturity, _last_maturity(mix, "splitting")) else math.inf
+    last = last_maturity(mix, by.tested.kind)
+    return last if 0 < last < min(by.maturity, last_maturity(mix, "splitting")) else math.inf
 
 
-def _could_confirm(one: JudgedBreak) -> bool:
-    """Whether only a gap kept this break from confirming. If so, it supersedes earlier doubtful breaks."""
-    return one.status == "after_gap" and one.predicted_psi >= FLOOR_PSI.get(one.tested.kind, math.inf)
+def lowered_by(strength: Strength, doubts: Sequence[JudgedBreak]) -> Strength:
+    """A weak break that cannot confirm still counts against the slab, and stops it gaining strength."""
+    for doubt in doubts:
+        ratio = doubt.ratio or 0
+        strength = replace(
+            strength,
+            scale=min(strength.scale, ratio),
+            held_at_maturity=min(strength.held_at_maturity, doubt.maturity, vouched_to(strength.mix, doubt)),
+            governing=doubt if ratio <= strength.scale or doubt is doubts[0] else strength.governing,
+            curve_allows_final=False,
+        )
+    return strength
 
 
-def _casts_doubt(one: JudgedBreak, so_far: Strength) -> bool:
-    """Whether a break that cannot confirm still counts against the slab: it is weak, or follows a gap."""
-    if one.status == "confirms" or so_far.basis == "unconfirmed":
-        return False
-    return one.status == "after_gap" or (one.ratio or 0) < SET_ASIDE_BELOW
+def predicted_psi(mix: Mix, kind: StrengthKind, maturity: float, *, carried_on: bool = False) -> float:
+    """What a break should give. With no compressive curve, that is a guess from the splitting curve."""
+    curve, ratio = curve_of(mix, kind), 1
+    if curve is None and kind == "compressive":
+        curve, ratio = curve_of(mix, "splitting"), TYPICAL_COMPRESSIVE_RATIO
+    if curve is None:
+        return 0.0
+    return ratio * (float(curve.carried_on(maturity)) if carried_on else curve.predicted(maturity))
+
+
+def status_by_curve(mix: Mix, kind: StrengthKind, curve_psi: float) -> BreakStatus:
+    if curve_of(mix, kind) is None or kind not in FLOOR_PSI:
+        return "not_comparable"
+    return "too_early" if curve_psi < FLOOR_PSI[kind] else "confirms"

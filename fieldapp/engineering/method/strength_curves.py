@@ -40,6 +40,11 @@ class Curve:
     def predicted(self, maturity: float) -> float:
         return float(np.interp(maturity, self.maturities, self.predicted_psi, left=0))
 
+    def carried_on(self, maturity: Values, *, relied: bool = False) -> Floats:
+        """The curve, going on past its last point in proportion to maturity. This never sets a scale."""
+        psi = np.interp(maturity, self.maturities, self.relied_psi if relied else self.predicted_psi, left=0)
+        return floats(psi * np.maximum(maturity / self.maturities[-1], 1))
+
     def maturity_for(self, psi: float) -> float | None:
         """Where the relied-on curve first gives that strength; None if it never does."""
         index = int(np.searchsorted(self.relied_psi, psi))

@@ -10,6 +10,7 @@ from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.engineering.history import Approval, Cover, History
 from fieldapp.engineering.job import Job, StrengthKind
 from fieldapp.engineering.method.assessment import Assessment, assess
+from fieldapp.engineering.method.holds import FROST_PROOF_PSI
 from fieldapp.engineering.method.strength import FLOOR_PSI
 from fieldapp.engineering.method.strength_curves import curve_of
 from fieldapp.engineering.planning.breaks_due import final_maturity, wanted_break
@@ -21,6 +22,7 @@ from fieldapp.engineering.planning.slab_forecast import forecast_of
 # Tension over strength from which blankets are tried, and how much they must take off it.
 CLOSE_CALL, WORTH_COVERING = 0.9, 0.05
 COVERING_TAKES_S = 15 * 60.0
+NEAR_FROST_F = 36.0
 YOUTH_S = 72 * HOUR_S
 
 Event = Literal["break", "first_stressing", "final_stressing"]
@@ -52,6 +54,7 @@ class Outlook:
     plan: Plan
     milestones: tuple[Milestone, ...]
     relief: Relief | None
+    frost_s: float | None  # when the cold edge of the forecast nears freezing, on concrete too young for it
     overloaded_s: float | None  # when the expected tension first passed the strength, if it has
 
 
@@ -65,7 +68,14 @@ def outlook_of(state: Assessment) -> Outlook | None:
     plan = plan_with(state, ())
     if plan is None:
         return None
-    return Outlook(state.at_s, plan, _milestones(state, plan), _relief(state, plan), _overloaded_s(state))
+    return Outlook(
+        state.at_s,
+        plan,
+        _milestones(state, plan),
+        _relief(state, plan),
+        _frost_s(state, plan),
+        _overloaded_s(state),
+    )
 
 
 def plan_with(state: Assessment, covers: tuple[Cover, ...]) -> Plan | None:
@@ -110,11 +120,19 @@ def _relief(state: Assessment, plan: Plan) -> Relief | None:
     return Relief(cover_s, float(covered.loads.max()), stands_df, float(course.times_s[limit]))
 
 
+def _frost_s(state: Assessment, plan: Plan) -> float | None:
+    forecast, times_s = plan.forecast, plan.cold.times_s
+    coldest_f = min((float(track.temps_f[-1]) for track in state.cure.tracks), default=np.inf)
+    deficit_f = max(float(forecast.temps_f[0]) - coldest_f, 0)
+    is_cold = np.interp(times_s, forecast.times_s, forecast.low_f) - deficit_f <= NEAR_FROST_F
+    at_risk = times_s[is_cold & (state.strength.compressive_psi(plan.cold.maturity) < FROST_PROOF_PSI)]
+    return float(at_risk[0]) if at_risk.size else None
+
+
 def _overloaded_s(state: Assessment) -> float | None:
-    sets_s = [track.set_s for track in state.cure.tracks]
-    if not sets_s or None in sets_s:
+    if (set_s := state.cure.last_set_s) is None:
         return None
-    start_s = max(set_s for set_s in sets_s if set_s) // MARK_S * MARK_S + MARK_S
+    start_s = set_s // MARK_S * MARK_S + MARK_S
     past = state.stresses(
         np.arange(start_s, min(state.cure.last_reading_s or 0, start_s + YOUTH_S), 2 * MARK_S)
     )

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from fieldapp.engineering.arrays import HOUR_S, Floats, floats
 from fieldapp.engineering.job import Slab
-from fieldapp.engineering.method.allowed_force import design_force_kips
 from fieldapp.engineering.method.assessment import Assessment, Stresses
+from fieldapp.engineering.method.elongation import LEAST_GAIN_KIPS
 from fieldapp.engineering.method.tendon import FPU_KSI, Tendon, full_pass, stretch
-from fieldapp.engineering.planning.progress import LEAST_GAIN_KIPS, MOST_EARLY_PASSES, Progress
+from fieldapp.engineering.planning.breaks_due import is_overdue, wanted_break
+from fieldapp.engineering.planning.progress import MOST_EARLY_PASSES, Progress
 from fieldapp.engineering.planning.projection import Course, course_of
 from fieldapp.engineering.planning.slab_forecast import HORIZON_S, Forecast
 
@@ -111,14 +112,35 @@ def plan_night(state: Assessment, progress: Progress, forecast: Forecast) -> Pla
         course_of(state, forecast, temps_f, times_s) for temps_f in (forecast.temps_f, forecast.low_f)
     )
     planner = _Planner(state, progress, cold)
-    passes, protected = planner.choose()
-    forces_kips = planner.forces_by_time(passes)
-    mid_psi, mean_psi = (np.interp(forces_kips, planner.levels_kips, each) for each in planner.prestress_psi)
-    loads = central.share_of_strength(central.tension_psi(mid_psi, mean_psi, upper=False))
+
+    def planned(most_passes: int) -> tuple[tuple[Pass, ...], bool, Floats, Floats, Floats]:
+        passes, protected = planner.choose(most_passes)
+        forces_kips = planner.forces_by_time(passes)
+        mid_psi, mean_psi = (np.interp(forces_kips, planner.levels_kips, e) for e in planner.prestress_psi)
+        loads = central.share_of_strength(central.tension_psi(mid_psi, mean_psi, upper=False))
+        return passes, protected, mid_psi, mean_psi, loads
+
+    usual = max(MOST_EARLY_PASSES - progress.passes, 0)
+    passes, protected, mid_psi, mean_psi, loads = planned(usual)
+    if loads.max() > 1 and sum(each.stage == "early" and not each.is_begun for each in passes) == usual:
+        further = planned(usual + 1)
+        if further[-1].max() < loads.max() * (1 - WORTH_A_PASS):
+            passes, protected, mid_psi, mean_psi, loads = further
+    protected &= not _waits_on_a_late_break(state, passes)
     outlook: Risk = "crack expected" if loads.max() > 1 else "protected" if protected else "marginal"
     kept = state.without_past_readings()
     central, cold = replace(central, state=kept), replace(cold, state=kept)
     return Plan(forecast, passes, outlook, central, cold, mid_psi, mean_psi, loads)
+
+
+def _waits_on_a_late_break(state: Assessment, passes: tuple[Pass, ...]) -> bool:
+    """Whether the plan counts on a pass that cannot be had until an overdue break is made."""
+    wanted = wanted_break(state)
+    if wanted is None or not is_overdue(state, wanted):
+        return False
+    if wanted.purpose == "final":
+        return any(each.stage == "final" and each.latest_s for each in passes)
+    return state.strength.basis == "unconfirmed" and any(each.latest_s for each in passes)
 
 
 class _Planner:
@@ -128,7 +150,7 @@ class _Planner:
         self.levels_kips, self.prestress_psi = _prestress_by_force(state)
         self.made = progress.passes
         force_kips, is_final = cold.allowed_kips()
-        design_kips = design_force_kips(state.job)
+        design_kips = state.final_kips
         self.begun = self._begun(progress, design_kips)
         reached_kips = min((strand.reached_kips for strand in state.free_strands), default=design_kips)
         reached_kips = max(reached_kips, progress.force_kips if self.begun else 0)
@@ -148,16 +170,16 @@ class _Planner:
         span = slice(self.count)
         self.options = Options(can_start[span], force_kips[span], np.minimum(counts_at[span], self.count - 1))
 
-    def choose(self) -> tuple[tuple[Pass, ...], bool]:
+    def choose(self, most_passes: int) -> tuple[tuple[Pass, ...], bool]:
         """The passes, and whether they keep the upper bound under the strength."""
         table, goal = self._loads(upper=True), 1.0
-        windows = self._search(table).fewest(goal)
+        windows = self._search(table, most_passes).fewest(goal)
         protected = windows is not None
         if windows is None:
             table = self._loads(upper=False)
             # Ignore loads before the earliest pass could take effect, or that peak would loosen the goal.
             first = self.options.counts_at[self.options.can_start].min(initial=self.count)
-            search = self._search(table * (np.arange(len(self.times_s)) >= first))
+            search = self._search(table * (np.arange(len(self.times_s)) >= first), most_passes)
             goal = max(EXPECTED_GOAL, min(search.peaks) * (1 + WORTH_A_PASS))
             windows = search.fewest(goal) or []
         passes = self.begun + tuple(
@@ -218,12 +240,12 @@ class _Planner:
         (rows, share), columns = self._places(forces_kips), np.arange(len(forces_kips))
         return floats(table[rows, columns] * (1 - share) + table[rows + 1, columns] * share)
 
-    def _search(self, table: Floats) -> Search:
+    def _search(self, table: Floats, most_passes: int) -> Search:
         unaided = self._under(table, self.forces_by_time(self.begun))[: self.count]
         rows, share = self._places(self.options.force_kips)
         table = table[:, : self.count]
         after = table[rows] + np.diff(table, axis=0)[rows] * share[:, None]
-        return Search(self.options, unaided, after, max(MOST_EARLY_PASSES - self.made, 0))
+        return Search(self.options, unaided, after, most_passes)
 
 
 def _grid(at_s: float) -> Floats:

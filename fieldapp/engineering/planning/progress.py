@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 from statistics import median
 
+from fieldapp.engineering.history import Pull
 from fieldapp.engineering.job import End
 from fieldapp.engineering.method.allowed_force import design_force_kips
 from fieldapp.engineering.method.assessment import Assessment
+from fieldapp.engineering.method.elongation import LEAST_GAIN_KIPS
 
-# A pass costs a call-out and a new wedge bite, so it must add this much, and there are few.
-LEAST_GAIN_KIPS = 2.0
+# Each pass bites the strand again, so there are only more than this if a crack is expected.
 MOST_EARLY_PASSES = 3
+# Where no authorisation says which pass a pull belongs to, pulls of a strand this close are strokes.
+STROKES_WITHIN_S = 15 * 60.0
 
 Anchor = tuple[int, End]
 
@@ -23,19 +26,22 @@ class Progress:
 
 
 def progress_of(state: Assessment) -> Progress:
-    """A new pass begins when an anchor that this one has pulled is pulled again, and harder."""
+    """A new pass begins when an anchor that this one has pulled is pulled harder, but not in a stroke."""
     passes, current = 0, dict[Anchor, float]()
-    for pull in state.history.pulls:
+    last: dict[int, Pull] = {}
+    for pull in sorted(state.history.pulls, key=lambda each: each.order_s):
         anchor = (pull.strand, pull.end)
-        if not current or pull.force_kips >= current.get(anchor, float("inf")) + LEAST_GAIN_KIPS / 2:
+        is_harder = pull.force_kips >= current.get(anchor, float("inf")) + LEAST_GAIN_KIPS / 2
+        if not current or (is_harder and not _is_stroke(pull, last[pull.strand])):
             passes, current = passes + 1, {}
+        last[pull.strand] = pull
         current[anchor] = max(pull.force_kips, current.get(anchor, 0))
     # The median, so that one wrong pull does not set the force for the rest.
     force_kips = min(median(current.values()) if current else 0.0, state.allowed.force_kips)
     left = anchors_below(state, force_kips)
     for order in state.history.passes[-1:]:
         # A coarse gauge may leave a pull well under the authorised force. It still counts as made.
-        pulled = {(pull.strand, pull.end) for pull in state.history.pulls if pull.at_s >= order.at_s}
+        pulled = {(pull.strand, pull.end) for pull in state.history.pulls if order.covers(pull)}
         ordered_kips = min(order.force_kips, state.allowed.force_kips)
         if ordered := tuple(each for each in anchors_below(state, ordered_kips) if each not in pulled):
             passes += not pulled and ordered_kips >= force_kips + LEAST_GAIN_KIPS
@@ -43,6 +49,12 @@ def progress_of(state: Assessment) -> Progress:
     finished_kips = design_force_kips(state.job) - LEAST_GAIN_KIPS
     is_done = all(strand.reached_kips > finished_kips for strand in state.strands)
     return Progress(passes, force_kips, left, is_done)
+
+
+def _is_stroke(pull: Pull, before: Pull) -> bool:
+    if pull.authorisation or before.authorisation:
+        return pull.authorisation == before.authorisation
+    return pull.order_s - before.order_s <= STROKES_WITHIN_S
 
 
 def anchors_below(state: Assessment, force_kips: float) -> tuple[Anchor, ...]:

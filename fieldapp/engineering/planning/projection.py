@@ -6,11 +6,11 @@ import numpy as np
 
 from fieldapp.engineering.arrays import Floats, Values, floats
 from fieldapp.engineering.method.allowed_force import early_limits, final_limits, lowest_kips
-from fieldapp.engineering.method.assessment import Assessment
-from fieldapp.engineering.method.curing import peaks_since_set, set_thresholds
+from fieldapp.engineering.method.assessment import Assessment, waiver_opens_s
 from fieldapp.engineering.method.maturity import cumulative_maturity, rate_of
 from fieldapp.engineering.method.restraint import UPPER_BOUND_MODULUS_PSI, Base, net_tension_psi
 from fieldapp.engineering.method.strength import Strength
+from fieldapp.engineering.method.tracks import peaks_since_set, set_thresholds
 from fieldapp.engineering.planning.slab_forecast import Forecast
 
 # Stands in for a strength of zero, where a curve starts after the concrete has set.
@@ -23,7 +23,7 @@ class Course:
     times_s: Floats
     maturity: Floats
     drop_f: Floats
-    set_s: float  # when the last of its probes sets
+    set_s: float  # when its youngest concrete sets
 
     @property
     def tensile_psi(self) -> Floats:
@@ -57,17 +57,25 @@ class Course:
             force_kips = lowest_kips(early_limits(job, strength, self.maturity, width_in))
             if is_final.any():
                 force_kips = np.where(
-                    is_final, lowest_kips(final_limits(job, final_psi, width_in)), force_kips
+                    is_final,
+                    lowest_kips(final_limits(job, final_psi, self.tensile_psi, width_in, state.terms)),
+                    force_kips,
                 )
             each.append(force_kips)
-        return floats(np.min(each, axis=0)), floats(is_final)
+        is_open = (
+            strength.basis != "waived"
+            or state.terms.waiver_is_open
+            or self.times_s >= waiver_opens_s(state.cure)
+        )
+        return floats(np.min(each, axis=0) * is_open), floats(is_final)
 
 
 def hoped_for(strength: Strength) -> Strength:
-    """The strength that a plan assumes: the first break will confirm, but no retest will improve it."""
-    if strength.basis != "unconfirmed":
-        return strength
-    return replace(strength, basis="confirmed", curve_allows_final=True)
+    """The strength that a plan assumes: the first and final breaks will agree, but no retest will help."""
+    if strength.basis == "unconfirmed":
+        return replace(strength, basis="confirmed", curve_allows_final=True)
+    is_hoped = strength.awaits_final_break and strength.basis == "confirmed"
+    return replace(strength, curve_allows_final=True) if is_hoped else strength
 
 
 def course_of(state: Assessment, forecast: Forecast, temps_f: Floats, times_s: Floats) -> Course:
@@ -81,7 +89,7 @@ def course_of(state: Assessment, forecast: Forecast, temps_f: Floats, times_s: F
     starts = [(t.temps_f[-1], t.maturity[-1], t.set_s, t.peaks_f[-1]) for t in cure.tracks]
     maturities, drops_f, sets_s = [], [], []
     for last_f, earned, set_s, peak_f in starts or [(start_f, 0.0, None, start_f)]:
-        own_f = last_f + changes_f
+        own_f, lag_s = last_f + changes_f, cure.lag_s if set_s else 0.0
         maturity = earned + cumulative_maturity(since_s, own_f, rate_of(mix))
         if set_s is None:
             set_s, peak_f = np.inf, -np.inf
@@ -92,7 +100,7 @@ def course_of(state: Assessment, forecast: Forecast, temps_f: Floats, times_s: F
                 set_s = min(set_s, float(np.interp(threshold, grown, since_s, right=np.inf)))
         maturities.append(maturity)
         drops_f.append(np.maximum(peaks_since_set(since_s, own_f, set_s), peak_f) - own_f)
-        sets_s.append(set_s)
+        sets_s.append(set_s + lag_s)
     maturity, drop_f = np.min(maturities, axis=0), np.max(drops_f, axis=0)
     return Course(
         state,

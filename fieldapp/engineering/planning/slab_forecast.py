@@ -7,8 +7,9 @@ import numpy as np
 
 from fieldapp.engineering.arrays import HOUR_S, Floats, floats
 from fieldapp.engineering.history import Cover, History, Probe, WeatherNote
-from fieldapp.engineering.method.curing import STALE_AFTER_S, Cure
+from fieldapp.engineering.method.curing import Cure
 from fieldapp.engineering.method.maturity import SHORT_GAP_S, cumulative_maturity
+from fieldapp.engineering.method.tracks import STALE_AFTER_S
 from fieldapp.engineering.planning.air_forecast import STEP_H, air_forecast_of
 from fieldapp.engineering.planning.heat_balance import AGEING, BLANKET_SHARE, felt, fit_balance, run_on
 

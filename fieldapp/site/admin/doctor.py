@@ -13,9 +13,9 @@ from typing import Literal, NamedTuple
 
 from filelock import FileLock, Timeout
 
+from fieldapp.engineering.history import CLOCK_SLACK_S
 from fieldapp.site.alarms.causes import DAY_S, LOW_DISK_MB
 from fieldapp.site.errors import InputError
-from fieldapp.site.site import CLOCK_SLACK_S
 from fieldapp.store import StoreError
 from fieldapp.store.copies import FILE_NAME, inspect
 from fieldapp.store.errors import explain

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from fieldapp.engineering.advice.advise import Advice
+from fieldapp.engineering.advice.ways_out import implausible, unsettled_breaks
 from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.engineering.method.maturity import LONGEST_LEAD_S
+from fieldapp.engineering.method.probe_faults import FAULT_WORDS
 from fieldapp.engineering.text import Text
 from fieldapp.site.record.bodies import APP_AUTHOR, SITE_SUBJECT
 from fieldapp.site.record.slab_record import SlabRecord
@@ -24,10 +26,14 @@ LOW_DISK_MB = (50, 500)
 TITLES = {
     "slab_held": "Slab on hold",
     "pass_withdrawn": "Pass withdrawn",
+    "last_truck": "Last truck's time needed",
     "deadline_near": "Deadline near",
     "pass_stalled": "Pass not moving",
     "crack_expected": "Crack expected",
     "probes_silent": "All probes silent",
+    "probe_implausible": "Probe cannot be right",
+    "break_too_high": "Break too good to count",
+    "frost_near": "Frost coming",
     "bad_batch": "Bad batch",
     "disk_low": "Disk nearly full",
     "source_down": "Source disconnected",
@@ -78,6 +84,8 @@ def _passes(advice: Advice) -> Iterator[Alarm]:
     number = str(advice.progress.passes + 1)
     if advice.action == "stress" and not advice.progress.left:
         yield Alarm("window_open", f"{number}/{advice.state.allowed.stage}", advice.sentence)
+    if advice.action == "enter_last_truck":
+        yield Alarm("last_truck", number, advice.sentence)
     history = advice.state.history
     # The planner assumes that an authorised pass will be finished, so no deadline rings for it.
     moved_s = max([0, *(each.at_s for each in history.passes), *(each.at_s for each in history.pulls)])
@@ -97,6 +105,12 @@ def _concrete(advice: Advice) -> Iterator[Alarm]:
         yield Alarm("break_due", str(len(state.history.breaks) + 1), advice.sentence)
     if "curve_set_aside" in said and state.strength.governing:
         yield Alarm("bad_batch", f"{state.strength.governing.tested.at_s:.0f}", said["curve_set_aside"])
+    for one in unsettled_breaks(state)[-1:]:
+        yield Alarm("break_too_high", one.tested.id, said["break_too_high"])
+    if "frost_near" in said:
+        yield Alarm(
+            "frost_near", f"{(state.at_s - state.job.pour.batched_s) // DAY_S:.0f}", said["frost_near"]
+        )
     if "crack_expected" in said:
         # Once for each day of the slab's age, and again when its blankets come off.
         day = (state.at_s - state.job.pour.batched_s) // DAY_S
@@ -108,12 +122,15 @@ def _concrete(advice: Advice) -> Iterator[Alarm]:
 def _probes(advice: Advice) -> Iterator[Alarm]:
     """Alarms for silent probes, keyed by the last good reading so that a second failure rings again."""
     state, cure = advice.state, advice.state.cure
+    for suspect in implausible(state):
+        text = Text("Probe {probe}: {fault}.", probe=suspect.probe, fault=FAULT_WORDS[suspect.fault])
+        yield Alarm("probe_implausible", f"{suspect.fault}/{suspect.probe}", text)
     if cure.is_stale:
         for reason in advice.reasons:
             if (reason.code, reason.level) == ("stale", "alarm"):
                 yield Alarm("probes_silent", f"{cure.last_reading_s or 0:.0f}", reason.text)
         return
-    for probe in cure.silent:
+    for probe in (each for each in cure.silent if all(each.name != s.probe for s in implausible(state))):
         last_s = float(probe.times_s[-1]) if probe.times_s.size else 0.0
         if last_s or state.at_s > state.job.pour.batched_s + LONGEST_LEAD_S:
             words = "Probe {probe} has given no good reading" + (" since {last_s}." if last_s else ".")
@@ -122,12 +139,15 @@ def _probes(advice: Advice) -> Iterator[Alarm]:
 
 
 def _holds(advice: Advice) -> Iterator[Alarm]:
-    if hold := advice.state.hold:
-        yield Alarm("slab_held", f"{hold.at_s:.3f}", Text("Held for the engineer: {why}.", why=hold.reason))
-    for strand in advice.state.strands:
-        if hold := strand.hold:
-            text = Text("Strand {number}: {why}.", number=str(strand.number), why=hold.reason)
-            yield Alarm("strand_held", f"{strand.number}/{hold.at_s:.3f}", text)
+    """One for the slab and for each strand, by its latest hold, so that a further hold rings again."""
+    for strand, hold in {
+        hold.strand: hold for hold in sorted(advice.state.holds, key=lambda h: h.at_s)
+    }.items():
+        if strand is None:
+            yield Alarm("slab_held", hold.id, Text("Held: {why}.", why=hold.reason))
+        else:
+            text = Text("Strand {number}: {why}.", number=str(strand), why=hold.reason)
+            yield Alarm("strand_held", f"{strand}/{hold.id}", text)
 
 
 def _withdrawn(record: SlabRecord, at_s: float) -> Iterator[Alarm]:

@@ -1,6 +1,6 @@
 """A slab at a past moment: what was known then, and what everything now held says of that moment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fieldapp.engineering.advice.advise import Advice, advise
 from fieldapp.engineering.arrays import Floats
@@ -38,10 +38,10 @@ def as_of(site: Site, slab_id: str, at_s: float) -> AsOf:
     at_s, whole = round(at_s, 3), site.slab(slab_id)
     # A pull that misses holds its strand, which would hide the force that it was allowed.
     just_made = frozenset(e.id for e in whole.entries if e.kind == "pull" and e.happened_s == at_s)
-    record = SlabRecord(slab_id, _with_passes_as_at(whole.entries, at_s), just_made)
+    record = replace(whole, entries=_with_passes_as_at(whole.entries, at_s), leaving_out=just_made)
     evidence, method = site.evidence(record, at_s), whole.method_at(at_s)
     later = advise(record.job, evidence.probes(), record.history, at_s, method)
-    known = SlabRecord(slab_id, tuple(e for e in whole.entries if e.entered_s <= at_s), just_made)
+    known = replace(record, entries=tuple(e for e in whole.entries if e.entered_s <= at_s))
     then, known_count = None, 0
     if known.of_kind("slab"):
         jumps = [e for e in site.store.log.entries(kinds=["clock"]) if e.entered_s <= at_s]

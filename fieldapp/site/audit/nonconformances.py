@@ -6,13 +6,15 @@ from typing import Literal
 
 from fieldapp.engineering.method.allowed_force import design_force_kips
 from fieldapp.engineering.method.assessment import Assessment
-from fieldapp.engineering.method.curing import gap_treatment
+from fieldapp.engineering.method.elongation import LEAST_GAIN_KIPS
+from fieldapp.engineering.method.holds import FROST_PROOF_PSI, frost_holds
 from fieldapp.engineering.method.maturity import SHORT_GAP_S
 from fieldapp.engineering.method.strength import FLAG_BELOW
-from fieldapp.engineering.planning.progress import LEAST_GAIN_KIPS
 from fieldapp.engineering.text import Text
 from fieldapp.site.record.bodies import FLAG_WORDS
+from fieldapp.site.record.entry_kinds import kind_of
 from fieldapp.site.record.slab_record import SlabRecord
+from fieldapp.site.stressing.decisions import BY_PHONE
 from fieldapp.store import Entry
 
 Category = Literal[
@@ -23,10 +25,14 @@ _OF_FLAG: dict[str, Category] = {
     "long": "elongation",
     "jack_expired": "jack",
     "outside_calibration": "jack",
+    "jack_misfit": "jack",
 }
 _DECISIONS = {
     "waiver": "The confirming break was waived: {reason}",
     "acceptance": "Accepted outside the tested range: {reason}",
+    "anchorage_acceptance": "The anchorage's reinforcement was accepted: {reason}",
+    "strength_acceptance": "Two sets of cylinders were accepted for final stressing: {reason}",
+    "friction": "The friction was reset from the measured strands: {reason}",
     "exclusion": "Probe {probe} was excluded: {reason}",
 }
 
@@ -41,17 +47,29 @@ class Nonconformance:
     at_s: float | None = None
     strand: int | None = None
     entry: Entry | None = None
+    countersigner: str | None = None  # for a decision by phone, the one engineer who can rule on it
+
+    def is_accepted_by(self, ruling: Entry | None) -> bool:
+        if ruling is None or ruling.body["outcome"] != "accepted":
+            return False
+        return self.countersigner in (None, ruling.author)
 
 
 def nonconformances(record: SlabRecord, state: Assessment) -> list[Nonconformance]:
     """All of a slab's nonconformances in order of time, with unfinished strands last."""
-    found = [*nonconformances_in_log(record), *_breaks(record, state), *_gaps(state), *_strands(state)]
+    found = [
+        *nonconformances_in_log(record),
+        *_breaks(record, state),
+        *_frosts(state),
+        *_gaps(state),
+        *_strands(state),
+    ]
     return sorted(found, key=lambda each: (each.at_s is None, each.at_s or 0, each.strand or 0, each.key))
 
 
 def nonconformances_in_log(record: SlabRecord) -> list[Nonconformance]:
     """Those that take no readings to find."""
-    return [*_pulls(record), *_logged(record)]
+    return [*_pulls(record), *_logged(record), *_by_phone(record)]
 
 
 def _pulls(record: SlabRecord) -> Iterator[Nonconformance]:
@@ -98,9 +116,16 @@ def _pulls(record: SlabRecord) -> Iterator[Nonconformance]:
 
 
 def _logged(record: SlabRecord) -> Iterator[Nonconformance]:
-    for entry in record.of_kind(*_DECISIONS):
+    for entry in (each for each in record.of_kind(*_DECISIONS) if not each.body.get("engineer")):
         text = Text(_DECISIONS[entry.kind], reason=entry.body["reason"], probe=entry.body.get("probe", ""))
         yield Nonconformance(entry.id, "decision", text, entry.happened_s, None, entry)
+    for entry in (e for e in record.entries if e.kind == "jack_check" and e.body["verdict"] != "within"):
+        words = "Strand {strand} drew {drawn_in} at the check of a new calibration, against {expected_in}."
+        strand, drawn_in, expected_in = (
+            entry.body[key] for key in ("strand", "elongation_in", "expected_in")
+        )
+        text = Text(words, strand=str(strand), drawn_in=drawn_in, expected_in=expected_in)
+        yield Nonconformance(entry.id, "jack", text, entry.happened_s, strand, entry)
     for entry in record.of_kind("finding"):
         if entry.body["what"] != "lift_off":
             what, strand = entry.body["what"].replace("_", " "), entry.body["strand"]
@@ -115,14 +140,40 @@ def _logged(record: SlabRecord) -> Iterator[Nonconformance]:
         yield Nonconformance(entry.id, "crack", text, entry.happened_s, None, entry)
 
 
+def _by_phone(record: SlabRecord) -> Iterator[Nonconformance]:
+    """Withdrawn ones too, since each took effect at once."""
+    for entry in record.entries:
+        if entry.kind in BY_PHONE and (engineer := entry.body.get("engineer")):
+            text = Text(
+                "{what}, by phone: {reason} Given by {engineer} at {phoned_s}, who must countersign it.",
+                what=kind_of(entry.kind).title,
+                reason=entry.body["reason"].rstrip(".") + ".",
+                engineer=engineer,
+                phoned_s=entry.body["phoned_s"],
+            )
+            yield Nonconformance(
+                f"{entry.id}:phone", "decision", text, entry.happened_s, entry.body["strand"], entry, engineer
+            )
+
+
+def _frosts(state: Assessment) -> Iterator[Nonconformance]:
+    for hold in frost_holds(state.cure, state.strength) if state.method > 1 else ():
+        text = Text("The slab froze before it had {proof_psi}.", proof_psi=FROST_PROOF_PSI)
+        yield Nonconformance(hold.id, "finding", text, hold.at_s)
+
+
 def _breaks(record: SlabRecord, state: Assessment) -> Iterator[Nonconformance]:
-    judged = {each.tested: each for each in state.strength.breaks}
-    for entry, tested in zip(record.of_kind("break"), record.history.breaks, strict=True):
-        one = judged.get(tested)
-        if one and one.ratio is not None and one.ratio < FLAG_BELOW:
+    judged = {each.tested.id: each for each in state.strength.breaks}
+    for entry, one in ((e, judged[e.id]) for e in record.of_kind("break") if e.id in judged):
+        if one.status == "too_high":
+            words = "The {kind} break gave {mean_psi}, over 1.5 times the curve, and nobody has backed it."
+        elif one.ratio is not None and one.ratio < FLAG_BELOW:
             words = "The {kind} break gave {mean_psi}, {share} of the curve."
-            text = Text(words, kind=tested.kind, mean_psi=tested.mean_psi, share=f"{int(100 * one.ratio)}%")
-            yield Nonconformance(entry.id, "break", text, entry.happened_s, None, entry)
+        else:
+            continue
+        share = f"{int(100 * (one.ratio or 0))}%"
+        text = Text(words, kind=one.tested.kind, mean_psi=one.counted_psi, share=share)
+        yield Nonconformance(entry.id, "break", text, entry.happened_s, None, entry)
 
 
 def _gaps(state: Assessment) -> Iterator[Nonconformance]:
@@ -132,9 +183,7 @@ def _gaps(state: Assessment) -> Iterator[Nonconformance]:
     for gap in cure.gaps:
         if gap.start_s < last_s:
             words = "Probe {probe} has a gap from {start_s} to {end_s}; {treatment}."
-            text = Text(
-                words, probe=gap.probe, start_s=gap.start_s, end_s=gap.end_s, treatment=gap_treatment(gap)
-            )
+            text = Text(words, probe=gap.probe, start_s=gap.start_s, end_s=gap.end_s, treatment=gap.treatment)
             yield Nonconformance(f"gap:{gap.probe}:{gap.start_s:.0f}", "gap", text, gap.start_s)
     for probe in cure.reading("slab", "top", "bottom", "cylinder"):
         if (stopped_s := float(probe.times_s[-1])) < last_s - SHORT_GAP_S:

@@ -1,18 +1,20 @@
 """The engineer's rulings on a slab's nonconformances, and the sign-off that lets strand tails be cut."""
 
-import hashlib
 from collections.abc import Collection, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
+from fieldapp.engineering import METHOD_VERSION
+from fieldapp.engineering.history import Hold
 from fieldapp.engineering.method.assessment import Assessment, assess
 from fieldapp.site.audit.conflicts import Conflict, conflicts
 from fieldapp.site.audit.nonconformances import Nonconformance, nonconformances
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import Decision, LoggedRuling, Ruling, Signature
+from fieldapp.site.record.bodies import Assignment, LoggedRuling, Ruling, Signature, body_as
 from fieldapp.site.record.entry_kinds import kind_of
 from fieldapp.site.record.evidence import Evidence
 from fieldapp.site.record.slab_record import SlabRecord
-from fieldapp.site.site import Site
+from fieldapp.site.site import Site, id_from
+from fieldapp.site.stressing.decisions import hold_key, lift_holds
 from fieldapp.site.stressing.passes import open_pass_or_withdraw
 from fieldapp.store import Entry
 from fieldapp.units import Display, counted
@@ -25,24 +27,23 @@ class Review:
     record: SlabRecord
     state: Assessment
     exceptions: list[tuple[Nonconformance, Entry | None]]  # each with the ruling that stands
+    holds: tuple[Hold, ...]  # by today's method, whichever judged its pulls
     conflicts: Sequence[Conflict] = ()  # between tablets: these are settled, not ruled on
 
     @property
     def open(self) -> list[Nonconformance]:
         """Not ruled on, or rejected and not yet put right."""
-        return [
-            each for each, ruling in self.exceptions if not ruling or ruling.body["outcome"] != "accepted"
-        ]
+        return [each for each, ruling in self.exceptions if not each.is_accepted_by(ruling)]
 
     @property
     def is_held(self) -> bool:
-        return bool(self.state.hold) or any(strand.hold for strand in self.state.strands)
+        return bool(self.holds)
 
     @property
     def held_for_a_miss(self) -> list[int]:
-        """Strands held only for their elongation. Lifting a strand's hold lifts every hold on it."""
-        history = self.state.history
-        return [s.number for s in self.state.strands if s.hold and not history.open_hold(s.number, ())]
+        """Strands that are held for their elongation, and for nothing else."""
+        others = {hold.strand for hold in self.holds if hold.cause != "elongation"}
+        return sorted({hold.strand for hold in self.holds if hold.strand and hold.strand not in others})
 
     @property
     def obstacles(self) -> list[str]:
@@ -54,7 +55,7 @@ class Review:
                 if self.conflicts
                 else []
             ),
-            *(["a hold is not released"] if self.is_held else []),
+            *(["a hold is not lifted"] if self.is_held else []),
         ]
 
 
@@ -70,10 +71,16 @@ def review_of(site: Site, slab_id: str) -> Review:
 
 
 def review_from(record: SlabRecord, evidence: Evidence, at_s: float, unsettled: list[Conflict]) -> Review:
-    state = assess(record.method, record.job, evidence.probes(), record.history, at_s)
+    probes = evidence.probes()
+    state = assess(record.method, record.job, probes, record.history, at_s)
     rulings = rulings_of(record)
     exceptions = [(each, rulings.get(each.key)) for each in nonconformances(record, state)]
-    return Review(record, state, exceptions, unsettled)
+    live = (
+        state
+        if state.method == METHOD_VERSION
+        else assess(METHOD_VERSION, record.job, probes, record.history, at_s)
+    )
+    return Review(record, state, exceptions, live.holds, unsettled)
 
 
 def rule(
@@ -86,6 +93,10 @@ def rule(
         review = review_of(site, slab_id)
         for nonconformance, earlier in review.exceptions:
             if nonconformance.key == key:
+                if nonconformance.countersigner not in (None, author):
+                    raise InputError(
+                        f"Only {nonconformance.countersigner} can countersign their decision by phone."
+                    )
                 said = Display(time_zone=review.record.job.pour.time_zone).say(nonconformance.text)
                 body = LoggedRuling(**asdict(ruling), exception=key, about=said)
                 return site.log(
@@ -109,22 +120,29 @@ def rule_on(
     form_id: str,
 ) -> None:
     """Rule on several nonconformances and lift the elongation holds in `release`, in one transaction."""
-
-    def id_for(part: object) -> str:  # the same form sent twice adds nothing
-        return hashlib.sha256(repr((form_id, slab_id, ruling, part)).encode()).hexdigest()[:32]
-
     site.slab(slab_id)
     if not keys:
         raise InputError("Tick the exceptions that this ruling is for.")
     with site.store.transaction():
         for key in keys:
-            rule(site, author, slab_id, key, ruling, entry_id=id_for(key))
+            rule(site, author, slab_id, key, ruling, entry_id=id_from(form_id, slab_id, ruling, key))
         review = review_of(site, slab_id)
         for strand in (each for each in review.held_for_a_miss if each in release):
             if any(each.strand == strand and each.category == "elongation" for each in review.open):
-                raise InputError(f"To release strand {strand}, accept every exception on its elongation.")
-            body = Decision(reason=ruling.reason, strand=strand)
-            site.log("release", slab_id, author, body, entry_id=id_for(strand))
+                raise InputError(
+                    f"To lift the hold on strand {strand}, accept every exception on its elongation."
+                )
+            ruled = {key.partition(":")[0] for key in rulings_of(review.record)}
+            held = [hold_key(hold) for hold in review.holds if hold.strand == strand and hold.id in ruled]
+            if held:
+                lift_holds(
+                    site,
+                    author,
+                    slab_id,
+                    held,
+                    ruling.reason,
+                    entry_id=id_from(form_id, slab_id, ruling, strand),
+                )
 
 
 def sign_off(
@@ -175,5 +193,6 @@ def _is_routine(entry: Entry, by_id: dict[str, Entry], signed: Entry) -> bool:
         last_pull_s = max(
             (each.happened_s for each in by_id.values() if each.kind == "pull"), default=signed.happened_s
         )
-        return entry.body | {"until_s": None} == old.body and bool((entry.body["until_s"] or 0) > last_pull_s)
+        ended, was = body_as(Assignment, entry.body), body_as(Assignment, old.body)
+        return replace(ended, until_s=None) == was and (ended.until_s or 0) > last_pull_s
     return not kind_of(entry.kind).reopens_sign_off

@@ -49,7 +49,7 @@ def verify(
         for slab_id in slab_ids:
             entries = log.entries(subject=slab_id)
             pulls += sum(entry.kind == "pull" for entry in entries)
-            problems += _slab_problems(site, slab_id, entries, clock_entries)
+            problems += _slab_problems(site, entries, clock_entries)
     except StoreError as error:
         problems.append(str(error))
     counts = log.heads()
@@ -67,15 +67,13 @@ def _head(text: str) -> str:
     return head
 
 
-def _slab_problems(
-    site: Site, slab_id: str, entries: list[Entry], clock_entries: list[Entry]
-) -> Iterator[str]:
+def _slab_problems(site: Site, entries: list[Entry], clock_entries: list[Entry]) -> Iterator[str]:
     cache = SeriesCache(site.store)
     for entry in entries:
         name = f"Entry {entry.seq} of tablet {entry.tablet} ({entry.kind}, id {entry.id})"
         try:
             if entry.kind == "pull" and (
-                problem := _pull_problem(cache, slab_id, entries, clock_entries, entry)
+                problem := _pull_problem(site, cache, entries, clock_entries, entry)
             ):
                 yield f"{name}: {problem}"
             if (photo := entry.body.get("photo_sha256")) and not _photo_is_whole(site, photo):
@@ -86,20 +84,21 @@ def _slab_problems(
 
 
 def _pull_problem(
-    cache: SeriesCache, slab_id: str, entries: list[Entry], clock_entries: list[Entry], pull: Entry
+    site: Site, cache: SeriesCache, entries: list[Entry], clock_entries: list[Entry], pull: Entry
 ) -> str | None:
     stored, strand = pull.body["advice"], pull.body["strand"]
     if stored["method"] not in METHOD_VERSIONS:
         return f"it was advised by version {stored['method']} of the method. Verify it with a newer fieldapp."
     left_out = frozenset(filter(None, (pull.corrects, pull.body["repeats"])))
-    record = SlabRecord(slab_id, within(entries, stored["heads"]), left_out)
+    record = SlabRecord(pull.subject, within(entries, stored["heads"]), left_out, site.store.log.heads_known)
     evidence = evidence_for(
         cache, record, pull.happened_s, stored["batches"], within(clock_entries, stored["heads"])
     )
-    if evidence.sha256() != stored["readings_sha256"]:
+    if evidence.sha256(stored["method"]) != stored["readings_sha256"]:
         channels = ", ".join(dict.fromkeys(part[0].channel for part in evidence.series))
         return f"the readings behind strand {strand} of {record.name} were altered. They are on: {channels}."
-    state = assess(stored["method"], record.job, evidence.probes(), record.history, pull.happened_s)
+    history = record.history.as_known(pull.happened_s, stored.get("known_s") or math.inf)
+    state = assess(stored["method"], record.job, evidence.probes(), history, pull.happened_s)
     force_kips = state.allowances[strand - 1].force_kips
     if not math.isclose(force_kips, stored["allowed_kips"], abs_tol=SAME_WITHIN_KIPS):
         return (

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, get_args
 
-from fieldapp.engineering.history import Role
+from fieldapp.engineering.history import Permit, Role
 from fieldapp.engineering.job import (
     STRAND_AREAS_IN2,
     End,
@@ -29,7 +29,10 @@ def body_as(cls: type[Body], body: Mapping[str, Any]) -> Body:
 def _typed(wanted: Any, value: Any) -> Any:
     if isinstance(value, list):
         return tuple(_typed(None, each) for each in value)
-    return body_as(wanted, value) if isinstance(wanted, type) and is_dataclass(wanted) else value
+    cls = next(
+        (each for each in (wanted, *get_args(wanted)) if isinstance(each, type) and is_dataclass(each)), None
+    )
+    return body_as(cls, value) if cls and isinstance(value, dict) else value
 
 
 def text_field(title: str, longest: int = 2000) -> dict[str, Any]:
@@ -54,6 +57,7 @@ class Assignment:
     tablet: str
     from_s: float
     until_s: float | None = None
+    in_last_truck: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,11 +73,69 @@ class BreakResult:
 
 
 @dataclass(frozen=True, kw_only=True)
+class LoadedBreak(BreakResult):
+    """A break entered as the machine's loads and the specimens' size."""
+
+    loads_lbf: tuple[float, ...]
+    specimen: dict[str, float]
+    is_centre_point: bool = False  # of a beam; otherwise it was loaded at its third points
+
+
+@dataclass(frozen=True, kw_only=True)
+class BreakCheck(LoadedBreak):
+    """A second person's own reading of the machine, for the break whose entry is `checks`."""
+
+    checks: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class Decision:
-    """A waiver, an acceptance, a hold, its lifting or a withdrawal. No strand means the whole slab."""
+    """A hold or a withdrawal, and the reason for any other decision. No strand means the whole slab."""
 
     reason: str = field(metadata=text_field("Reason"))
     strand: int | None = field(default=None, metadata=field_range("Strand"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class EngineersDecision(Decision):
+    """If it was given by phone, `engineer` gave it at `phoned_s`, and the entry's author wrote it down."""
+
+    engineer: str | None = None
+    phoned_s: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lift(EngineersDecision):
+    holds: tuple[str, ...] | None = None  # their ids. None in an entry made under version 1 of the method
+    anchor_is_sound: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class NewFriction(EngineersDecision):
+    wobble_per_ft: float
+    pulls: tuple[str, ...]  # the ids of those that were logged by then
+
+
+@dataclass(frozen=True)
+class JackAcceptance:
+    calibration: str  # the id of the jack's entry
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class JackCheck:
+    """The pause halfway through a calibration's first pull."""
+
+    jack: str
+    calibration: str
+    strand: int
+    end: End
+    gauge_psi: float
+    elongation_in: float
+    expected_in: float
+    tolerance_in: float
+    verdict: Literal["within", "short", "long"]
+    is_simulated: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,6 +173,7 @@ Flag = Literal[
     "held",
     "jack_expired",
     "outside_calibration",
+    "jack_misfit",
     "short",
     "long",
 ]
@@ -122,6 +185,7 @@ FLAG_WORDS: dict[Flag, str] = {
     "held": "Pulled while on hold",
     "jack_expired": "The jack's calibration was out of date",
     "outside_calibration": "The gauge reading is outside the jack's calibration",
+    "jack_misfit": "The jack's table does not fit its ram, so the force is in doubt",
     "short": "Elongation too short",
     "long": "Elongation too long",
 }
@@ -143,6 +207,7 @@ class AdviceInForce:
     heads: dict[str, int]
     batches: dict[str, int]
     readings_sha256: str
+    known_s: float | None = None  # the clock when the pull was entered; None under version 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -153,6 +218,8 @@ class LoggedPull(PullReport):
     verdict: Verdict
     expected: Elongation
     advice: AdviceInForce
+    permit: Permit | None = None  # None under version 1
+    authorisation: str | None = None  # the id of the pass that it was made under
 
 
 @dataclass(frozen=True, kw_only=True)

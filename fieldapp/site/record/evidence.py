@@ -21,6 +21,7 @@ class Evidence:
     batches: Mapping[str, int]
     series: tuple[tuple[Assignment, Floats, Floats], ...]  # with times and °C
     jumps: tuple[Entry, ...]  # forward jumps of a tablet's clock
+    excluded: frozenset[str]  # probes whose readings version 1 of the method ignores
 
     def probes(self) -> list[Probe]:
         probes = []
@@ -29,13 +30,24 @@ class Evidence:
             tablets = {assignment.tablet for assignment in assignments}
             skips_s = tuple((e.body["from_s"], e.body["to_s"]) for e in self.jumps if e.tablet in tablets)
             temps_f = np.concatenate(temps_c) * 1.8 + 32
-            probes.append(Probe(name, np.concatenate(times_s), temps_f, assignments[-1].role, skips_s))
+            probes.append(
+                Probe(
+                    name,
+                    np.concatenate(times_s),
+                    temps_f,
+                    assignments[-1].role,
+                    skips_s,
+                    any(each.in_last_truck for each in assignments),
+                )
+            )
         return probes
 
-    def sha256(self) -> str:
+    def sha256(self, method: int) -> str:
         """docs/record.md gives the recipe."""
         digest = hashlib.sha256()
-        for _, times_s, temps_c in self.series:
+        for assignment, times_s, temps_c in self.series:
+            if method == 1 and assignment.probe in self.excluded:
+                continue
             digest.update(len(times_s).to_bytes(8, "little"))
             digest.update(np.rint(times_s * 1000).astype("<i8").tobytes())
             digest.update(temps_c.astype("<f8").tobytes())
@@ -49,11 +61,9 @@ def evidence_for(
     batches: Mapping[str, int],
     clock_entries: Iterable[Entry],
 ) -> Evidence:
-    excluded = record.excluded(at_s)
     series = tuple(
         (assignment, *cache.series(assignment, at_s, batches.get(assignment.tablet, 0)))
         for _, assignment in record.assignments
-        if assignment.probe not in excluded
     )
     jumps = tuple(
         entry
@@ -61,4 +71,4 @@ def evidence_for(
         if max(entry.body["from_s"], record.job.pour.batched_s) < entry.body["to_s"]
         and entry.body["from_s"] < at_s
     )
-    return Evidence(batches, series, jumps)
+    return Evidence(batches, series, jumps, frozenset(record.excluded(at_s)))

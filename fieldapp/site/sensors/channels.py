@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
-from fieldapp.engineering.history import IN_THE_SLAB, Role
+from fieldapp.engineering.history import CLOCK_SLACK_S, IN_THE_SLAB, Role
 from fieldapp.engineering.method.maturity import LONGEST_LEAD_S
 from fieldapp.site.errors import InputError, NotFoundError
 from fieldapp.site.record.bodies import (
@@ -12,7 +12,7 @@ from fieldapp.site.record.bodies import (
     Exclusion,
 )
 from fieldapp.site.record.slab_record import SlabRecord
-from fieldapp.site.site import CLOCK_SLACK_S, Site
+from fieldapp.site.site import Site
 from fieldapp.store import Entry
 from fieldapp.store.readings import ChannelInfo
 
@@ -60,9 +60,12 @@ def first_reading_s(site: Site, channel: str, from_s: float) -> float:
     return float(times_s[0]) if times_s.size else max(from_s, site.now_s())
 
 
-def starts_late(site: Site, record: SlabRecord, channel: str, role: Role, from_s: float) -> bool:
+def starts_late(
+    site: Site, record: SlabRecord, channel: str, role: Role, from_s: float, *, in_last_truck: bool = False
+) -> bool:
     """Whether a new slab probe would start over 2 h after batching, and so understate the maturity."""
-    lead_s = first_reading_s(site, channel, from_s) - record.job.pour.batched_s
+    pour = record.job.pour
+    lead_s = first_reading_s(site, channel, from_s) - (pour.youngest_s if in_last_truck else pour.batched_s)
     return role in IN_THE_SLAB and lead_s > LONGEST_LEAD_S
 
 
@@ -76,6 +79,7 @@ def assign(
     carries_on: str | None = None,
     name: str | None = None,
     role: Role = "slab",
+    in_last_truck: bool = False,
 ) -> Entry:
     """As a new probe with that `name` and `role`, or else as more readings of the probe it `carries_on`."""
     with site.store.transaction():
@@ -87,12 +91,14 @@ def assign(
             in_use = probes_in_use(record, now_s)
             if carries_on not in in_use:
                 raise InputError.at("carries_on", "choose one of this slab's probes that is still in use")
-            name, role = carries_on, in_use[carries_on]
+            name, role, in_last_truck = carries_on, in_use[carries_on], False
         elif any(each.probe == (name or channel) for _, each in record.assignments):
             raise InputError.at("probe", "this slab has a probe of that name; carry it on, or choose another")
         if role != "air":
             record.check_after_batching(from_s)
-        return assign_channel(site, author, slab_id, channel, role=role, probe=name, from_s=from_s)
+        return assign_channel(
+            site, author, slab_id, channel, role=role, probe=name, from_s=from_s, in_last_truck=in_last_truck
+        )
 
 
 def check_not_mixed(record: SlabRecord, channel: str) -> None:
@@ -132,13 +138,19 @@ def assign_channel(
     role: Role = "slab",
     probe: str | None = None,
     from_s: float | None = None,
+    in_last_truck: bool = False,
 ) -> Entry:
     """`from_s` is when the probe went into this concrete. A logger that moves leaves its last slab then."""
     with site.store.transaction():
         record = site.slab(slab_id)
         from_s = record.job.pour.batched_s if from_s is None else from_s
         new = Assignment(
-            probe=probe or channel, role=role, channel=channel, tablet=site.store.tablet_id, from_s=from_s
+            probe=probe or channel,
+            role=role,
+            channel=channel,
+            tablet=site.store.tablet_id,
+            from_s=from_s,
+            in_last_truck=in_last_truck and role in IN_THE_SLAB,
         )
         if any(old.probe == new.probe and old.role != role for _, old in record.assignments):
             raise InputError.at(

@@ -77,11 +77,9 @@ def log_handheld(site: Site, author: str, slab_id: str, told: Handheld, **filing
         record = site.slab(slab_id)
         record.check_after_batching(filing.get("happened_s"))
         roles = {assignment.probe: assignment.role for _, assignment in record.assignments}
-        in_use = {probe for probe, role in roles.items() if role in IN_THE_SLAB} - record.excluded(
-            site.now_s()
-        )
-        if told.probe in record.excluded(site.now_s()) or (told.probe not in roles and in_use):
-            raise InputError.at("probe", "choose one of this slab's probes that is still in use")
+        in_slab = {probe for probe, role in roles.items() if role in IN_THE_SLAB}
+        if told.probe not in roles and in_slab - record.excluded(site.now_s()):
+            raise InputError.at("probe", "choose one of this slab's probes")
         channel = f"handheld/{slab_id[:8]}/{told.probe}"
         if all(assignment.channel != channel for _, assignment in record.assignments):
             assign_channel(

@@ -3,7 +3,7 @@
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import Mix
 from fieldapp.site.errors import InputError, NotFoundError
-from fieldapp.site.record.bodies import Reel, body_as
+from fieldapp.site.record.bodies import JackAcceptance, Reel, body_as
 from fieldapp.site.site import Site, new_id
 from fieldapp.store import Entry
 
@@ -61,3 +61,20 @@ def save_jack(
 ) -> str:
     """With a `jack_id`, a new calibration of that jack."""
     return site.log("jack", jack_id or new_id(), author, jack, entry_id=entry_id).subject
+
+
+def accept_jack(
+    site: Site, author: str, jack_id: str, calibration: str, reason: str, *, entry_id: str | None = None
+) -> Entry:
+    """Accept a table that does not fit its ram. The caller checks that the author is an engineer."""
+    with site.store.transaction():
+        if stored := site.already_logged(entry_id):
+            return stored
+        jack = next((each for each in site.jacks() if each.id == jack_id), None)
+        if jack is None or jack.entry.id != calibration:
+            raise InputError("That calibration has been replaced. Reload the page, and read the new one.")
+        if jack.jack.ram_area_in2 is None:
+            raise InputError("Enter the ram's area first, so that the table can be compared with it.")
+        return site.log(
+            "jack_acceptance", jack_id, author, JackAcceptance(calibration, reason), entry_id=entry_id
+        )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from fieldapp.engineering.history import Role
+from fieldapp.engineering.history import CLOCK_SLACK_S, Role
 from fieldapp.engineering.job import Job, Limits
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import (
@@ -84,14 +84,34 @@ def correct_slab(
         job = replace(job, limits=record.job.limits)
         if job == record.job:
             return
-        is_renamed_only = replace(job, slab=replace(job.slab, name=record.name)) == record.job
-        if is_locked(record) and not by_engineer and not is_renamed_only:
+        # A new name, or a last truck that makes the concrete younger, can raise no force.
+        pour = (
+            replace(record.job.pour, last_batched_s=job.pour.last_batched_s)
+            if job.pour.batched_s == record.job.pour.batched_s
+            else record.job.pour
+        )
+        harmless = replace(record.job, slab=replace(record.job.slab, name=job.slab.name), pour=pour)
+        is_harmless = job == harmless and job.pour.youngest_s >= record.job.pour.youngest_s
+        if is_locked(record) and not by_engineer and not is_harmless:
             raise InputError(NEEDS_ENGINEER)
         if job.pour.batched_s != record.job.pour.batched_s:
             _check_not_far_ahead(site, job)
             if any(entry.happened_s < job.pour.batched_s for entry in record.of_kind("break", "pull")):
                 raise InputError.at("batched_s", "that is after a logged break or pull; check the date")
         save_slab(site, author, job, slab_id, entry_id=entry_id)
+
+
+def set_last_truck(
+    site: Site, author: str, slab_id: str, batched_s: float, *, by_engineer: bool, entry_id: str | None = None
+) -> None:
+    """Enter or correct the batching time on the last truck's ticket."""
+    with site.store.transaction():
+        job = site.slab(slab_id).job
+        try:
+            job = replace(job, pour=replace(job.pour, last_batched_s=batched_s))
+        except ValueError as error:
+            raise InputError.at("last_batched_s", str(error)) from error
+        correct_slab(site, author, slab_id, job, by_engineer=by_engineer, entry_id=entry_id)
 
 
 def _check_not_far_ahead(site: Site, job: Job) -> None:
@@ -155,6 +175,10 @@ def save_slab(
         if not job.slab.name:
             raise InputError.at("name", "each slab needs a name; give it one")
         old = site.slab(slab_id) if slab_id else None
+        is_new_time = old is None or old.job.pour.last_batched_s != job.pour.last_batched_s
+        if is_new_time and (job.pour.last_batched_s or 0) > site.now_s() + CLOCK_SLACK_S:
+            why = "that time has not come yet; enter it from the last truck's ticket, once it is batched"
+            raise InputError.at("last_batched_s", why)
         is_named_anew = old is None or old.name != job.slab.name
         if is_named_anew and any(job.slab.name == other.name for other in site.outlines()):
             raise InputError.at("name", f"this site already has a slab {job.slab.name!r}; choose another")

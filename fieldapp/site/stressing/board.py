@@ -19,7 +19,7 @@ from fieldapp.site.record.bodies import APP_AUTHOR
 from fieldapp.site.record.entry_kinds import kind_of
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.site import Site
-from fieldapp.site.stressing.passes import OpenPass, open_pass_or_withdraw
+from fieldapp.site.stressing.passes import OpenPass, as_instructed, open_pass_or_withdraw
 from fieldapp.store import StoreError
 
 _KEY = "finished:"
@@ -57,9 +57,9 @@ class FinishedSlabs:
         if self._marks.get(slab_id) == last_position or self._unfinished.get(slab_id) == last_position:
             return self._marks.get(slab_id) == last_position
         record = site.slab(slab_id)
-        state = assess(METHOD_VERSION, record.job, [], record.history, at_s)
+        state = assess(METHOD_VERSION, record.job, [], record.history.as_known(at_s, at_s), at_s)
         is_finished = instruction_for(state, progress_of(state), None).action == "done"
-        if all(entry.happened_s <= at_s for entry in record.entries) and not site.store.in_transaction:
+        if not site.store.in_transaction:
             (self._marks if is_finished else self._unfinished)[slab_id] = last_position
             if is_finished:
                 with suppress(StoreError):  # it only saves time at the next start
@@ -76,6 +76,7 @@ class Board:
     queue: Queue  # its turns name slabs by id
     finished: list[str]  # ids, the last changed first
     quiet: list[tuple[SlabRecord, float]]  # unfinished, with when each was last heard of
+    basis: tuple[int, int]  # the log's last position and the last batch, read before the board was made
     released: Mapping[str, OpenPass] = field(default_factory=dict)  # only from `current_board`
 
 
@@ -86,7 +87,6 @@ class _BoardCache:
         self.lock = threading.Lock()
         self.finished_slabs = FinishedSlabs(site)
         self.board: Board | None = None
-        self.basis = (0, 0)
         self.queued: tuple[object, Queue | None] = (None, None)
 
 
@@ -101,15 +101,11 @@ def current_board(site: Site) -> Board:
         return board
     with cache.lock:
         board = _last(site, cache, SHARED_FOR_S)
-        if board is None or cache.basis != _basis(site):
-            board, released = _renewed(site, cache), {}
-            for record, advice in (slab for slab in board.slabs if slab[0].history.passes):
-                with suppress(StoreError):  # on a full disk the pass is withdrawn all the same
-                    if found := open_pass_or_withdraw(site, record.id, advice):
-                        released[record.id] = found
-            if site.store.log.last_position() != cache.basis[0]:
-                board = _renewed(site, cache)
-            cache.board = board = replace(board, released=released)
+        if board is None or board.basis != _basis(site):
+            board = _renewed(site, cache, cache.board)
+            if board.basis[0] != site.store.log.last_position():  # such as a withdrawal that it logged
+                board = _renewed(site, cache, board)
+            cache.board = board
         return board
 
 
@@ -128,25 +124,35 @@ def _basis(site: Site) -> tuple[int, int]:
 
 
 def _last(site: Site, cache: _BoardCache, within_s: float) -> Board | None:
+    """The cached board, if it is recent and was begun after the last entry."""
     board = cache.board
     is_recent = board and 0 <= site.now_s() - board.at_s < within_s
-    return board if is_recent and cache.basis[0] == site.store.log.last_position() else None
+    return board if board and is_recent and board.basis[0] == site.store.log.last_position() else None
 
 
-def _renewed(site: Site, cache: _BoardCache) -> Board:
-    basis, at_s, kept = _basis(site), site.now_s(), {}
-    heard = site.store.readings.heard_after(cache.basis[1]) if cache.board else set()
-    for record, advice in cache.board.slabs if cache.board else ():
+def _renewed(site: Site, cache: _BoardCache, last: Board | None) -> Board:
+    basis, at_s, kept, released = _basis(site), site.now_s(), {}, {}
+    heard = site.store.readings.heard_after(last.basis[1]) if last else set()
+    for record, advice in last.slabs if last else ():
         made_s = advice.state.at_s
         is_recent = 0 <= at_s - made_s < ADVICE_KEPT_FOR_S and made_s // MARK_S == at_s // MARK_S
         if is_recent and not any(each.channel in heard for _, each in record.assignments):
             kept[record] = advice
-    board = _board(site, cache, at_s, kept)
-    cache.basis = basis
-    return board
+    board = _board(site, cache, at_s, kept, basis)
+    for record, advice in (slab for slab in board.slabs if slab[0].history.passes):
+        with suppress(StoreError):  # on a full disk the pass is withdrawn all the same
+            if found := open_pass_or_withdraw(site, record.id, advice):
+                released[record.id] = found
+    return replace(board, released=released)
 
 
-def _board(site: Site, cache: _BoardCache, at_s: float, kept: Mapping[SlabRecord, Advice]) -> Board:
+def _board(
+    site: Site,
+    cache: _BoardCache,
+    at_s: float,
+    kept: Mapping[SlabRecord, Advice],
+    basis: tuple[int, int] = (0, 0),
+) -> Board:
     """Finished slabs, and those quiet for a week, get no forecast."""
     slabs, quiet = [], []
     finished, unfinished = cache.finished_slabs.sort(site, at_s)
@@ -157,7 +163,7 @@ def _board(site: Site, cache: _BoardCache, at_s: float, kept: Mapping[SlabRecord
             slabs.append((record, kept[record]))
         else:
             advice = site.advice(record.id, at_s)
-            slabs.append((record, replace(advice, state=advice.state.without_past_readings())))
+            slabs.append((record, replace(as_instructed(advice), state=advice.state.without_past_readings())))
     slabs.sort(key=lambda slab: _urgency(slab[1]))
     asked = (
         {record.id: advice.passes for record, advice in slabs},
@@ -166,7 +172,7 @@ def _board(site: Site, cache: _BoardCache, at_s: float, kept: Mapping[SlabRecord
     )
     queue = cache.queued[1] if cache.queued[0] == asked else None
     cache.queued = asked, (queue := queue or crew_queue(*asked))
-    return Board(at_s, slabs, queue, finished, quiet[::-1])
+    return Board(at_s, slabs, queue, finished, quiet[::-1], basis)
 
 
 def _last_heard_s(site: Site, record: SlabRecord, at_s: float) -> float:

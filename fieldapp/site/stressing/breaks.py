@@ -1,39 +1,17 @@
-"""A break's strength from the testing machine's load. Inches and pounds-force give psi."""
+"""Logging a break, and a second person's check of it."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import asdict
 from typing import Unpack
 
-from fieldapp.engineering.job import PLAUSIBLE_PSI, StrengthKind
+from fieldapp.engineering.job import PLAUSIBLE_PSI
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import (
+    BreakCheck,
     BreakResult,
+    LoadedBreak,
 )
 from fieldapp.site.site import Filing, Site
 from fieldapp.store import Entry
-
-SIZES: dict[StrengthKind, tuple[str, ...]] = {
-    "splitting": ("diameter_in", "length_in"),
-    "compressive": ("diameter_in",),
-    "flexural": ("width_in", "depth_in", "span_in"),
-}
-
-
-@dataclass(frozen=True, kw_only=True)
-class LoadedBreak(BreakResult):
-    loads_lbf: tuple[float, ...]
-    specimen: dict[str, float]  # the SIZES of its kind
-
-
-def from_loads(kind: StrengthKind, loads_lbf: tuple[float, ...], size: dict[str, float]) -> LoadedBreak:
-    if kind == "splitting":  # ASTM C496: 2P / (π L D)
-        psi_per_lbf = 2 / (math.pi * size["length_in"] * size["diameter_in"])
-    elif kind == "compressive":  # ASTM C39: P / A
-        psi_per_lbf = 4 / (math.pi * size["diameter_in"] ** 2)
-    else:  # ASTM C78, broken in the middle third: P L / (b d²)
-        psi_per_lbf = size["span_in"] / (size["width_in"] * size["depth_in"] ** 2)
-    strengths_psi = tuple(load * psi_per_lbf for load in loads_lbf)
-    return LoadedBreak(kind=kind, cylinders_psi=strengths_psi, loads_lbf=loads_lbf, specimen=size)
 
 
 def log_break(site: Site, author: str, slab_id: str, result: BreakResult, **filing: Unpack[Filing]) -> Entry:
@@ -46,5 +24,27 @@ def log_break(site: Site, author: str, slab_id: str, result: BreakResult, **fili
         raise InputError.at(
             "cylinders_psi", f"give each {result.kind} strength, from 0 to {most}; check the unit"
         )
-    body = result
-    return site.log("break", slab_id, author, body, **filing)
+    return site.log("break", slab_id, author, result, **filing)
+
+
+def check_break(
+    site: Site, author: str, slab_id: str, break_id: str, read: LoadedBreak, *, entry_id: str | None = None
+) -> Entry:
+    """Log a second person's reading of the machine. It backs the break only if the two agree."""
+    with site.store.transaction():
+        if stored := site.already_logged(entry_id):
+            return stored
+        entry = next((each for each in site.slab(slab_id).of_kind("break") if each.id == break_id), None)
+        if entry is None:
+            raise InputError("That break was corrected or withdrawn. Go back, and reload the page.")
+        if entry.author == author:
+            raise InputError("You entered this break, so someone else must check it. Let them sign in.")
+        if not read.loads_lbf or not all(
+            0 <= psi <= PLAUSIBLE_PSI[read.kind][1] for psi in read.cylinders_psi
+        ):
+            raise InputError.at(
+                "loads", "no concrete has that strength; check the loads, their unit and the size"
+            )
+        return site.log(
+            "break_check", slab_id, author, BreakCheck(**asdict(read), checks=break_id), entry_id=entry_id
+        )

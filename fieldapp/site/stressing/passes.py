@@ -2,11 +2,14 @@
 
 import logging
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fieldapp.engineering.advice.advise import Advice
+from fieldapp.engineering.advice.instruction import Instruction
 from fieldapp.engineering.arrays import HOUR_S
-from fieldapp.engineering.planning.progress import LEAST_GAIN_KIPS, Anchor, anchors_below
+from fieldapp.engineering.method.elongation import LEAST_GAIN_KIPS
+from fieldapp.engineering.planning.progress import Anchor, anchors_below
+from fieldapp.engineering.text import Text
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import APP_AUTHOR, Authorisation, Decision
 from fieldapp.site.record.slab_record import SlabRecord
@@ -21,6 +24,7 @@ PASS_LASTS_S = 6 * HOUR_S
 USABLE_OFFLINE_S = 10 * 60.0
 # Each try at a locked database holds up a page.
 RETRY_WITHDRAWAL_S = 30.0
+NEEDS_LAST_TRUCK = "Enter the last truck's batching time first: an anchor sits in that concrete."
 
 # Withdrawals that could not be logged yet, by the pass's entry id: the reason, and when to try again.
 _unlogged: dict[str, tuple[str, float]] = {}
@@ -34,6 +38,15 @@ class OpenPass:
     @property
     def force_kips(self) -> float:
         return float(self.entry.body["force_kips"])
+
+
+def as_instructed(advice: Advice) -> Advice:
+    """On a site, no page says "stress" for a slab whose youngest concrete is of unknown age."""
+    if advice.action != "stress" or advice.state.job.pour.last_batched_s is not None:
+        return advice
+    return replace(
+        advice, instruction=Instruction("enter_last_truck", Text(NEEDS_LAST_TRUCK), advice.instruction.due_s)
+    )
 
 
 def authorise_pass(
@@ -53,6 +66,8 @@ def authorise_pass(
         state, progress = advice.state, advice.progress
         if open_pass_or_withdraw(site, slab_id, advice):
             raise InputError("A pass is already released on this slab. Withdraw it first.")
+        if why := _why_not_now(site, site.slab(slab_id), advice):
+            raise InputError(why)
         if not state.allowed.force_kips or not force_kips <= state.allowed.force_kips + FORCE_SLACK_KIPS:
             allowed = display.quantity(state.allowed.force_kips, "kips")
             raise InputError.at("force_kips", f"only {allowed} is allowed now; lower it, or wait")
@@ -73,14 +88,14 @@ def open_pass_or_withdraw(site: Site, slab_id: str, advice: Advice | None = None
     entry = _unfinished_pass(site, record)
     if entry is None:
         return None
-    if advice is None or advice.state.at_s < record.entries[-1].entered_s:  # an entry came in meanwhile
+    if advice is None or advice.entries_seen != len(record.entries):  # an entry came in meanwhile
         advice = site.advice(slab_id)
     why, retry_s = _unlogged.get(entry.id) or (_why_withdrawn(site, record, entry, advice), None)
     if why:
         if retry_s is None or time.monotonic() >= retry_s:
             _withdraw(site, slab_id, entry, why)
         return None
-    pulled = _pulled_since(record, entry)
+    pulled = pulled_in_this_pass(record)
     left = tuple(each for each in anchors_below(advice.state, entry.body["force_kips"]) if each not in pulled)
     return OpenPass(entry, left) if left else None
 
@@ -104,14 +119,16 @@ def _unfinished_pass(site: Site, record: SlabRecord) -> Entry | None:
     if entry is None or entry not in record.of_kind("pass") or entry.tablet != site.store.tablet_id:
         return None
     slab, enough_kips = record.job.slab, entry.body["force_kips"] - LEAST_GAIN_KIPS
-    done = _pulled_since(record, entry) | {
+    done = pulled_in_this_pass(record) | {
         (p.strand, p.end) for p in record.history.pulls if p.force_kips > enough_kips
     }
     return entry if len(done) < len(slab.offsets_in) * len(slab.ends) else None
 
 
-def _pulled_since(record: SlabRecord, entry: Entry) -> set[Anchor]:
-    return {(pull.strand, pull.end) for pull in record.history.pulls if pull.at_s >= entry.happened_s}
+def pulled_in_this_pass(record: SlabRecord) -> set[Anchor]:
+    """The anchors pulled under the last pass, which must still stand."""
+    history = record.history
+    return {(pull.strand, pull.end) for pull in history.pulls if history.passes[-1].covers(pull)}
 
 
 def _why_withdrawn(site: Site, record: SlabRecord, entry: Entry, advice: Advice) -> str | None:
@@ -125,10 +142,27 @@ def _why_withdrawn(site: Site, record: SlabRecord, entry: Entry, advice: Advice)
         state.at_s, state.job.limits.calibration_days
     ):
         return "The jack's calibration changed or ran out"
+    if jack.why_unfit or record.job.pour.last_batched_s is None:  # it was authorised before an upgrade
+        return "The app now needs the last truck's batching time, and a jack that is checked against its ram"
+    if any(each.position > entry.position for each in site.store.log.entries(kinds=["clock"])):
+        return "The tablet's clock was changed"
     if not state.free_strands or entry.body["force_kips"] > state.allowed.force_kips + 1e-9:
         return "The allowed force dropped below it"
     if not -1 <= state.at_s - entry.happened_s <= PASS_LASTS_S:
         return "It was not finished in time"
+    return None
+
+
+def _why_not_now(site: Site, record: SlabRecord, advice: Advice) -> str | None:
+    if advice.state.hold:
+        return f"The slab is held: {advice.state.hold.reason}. The hold must be lifted first."
+    if record.job.pour.last_batched_s is None:
+        return NEEDS_LAST_TRUCK
+    # If the clock was set back, readings that it now hides may show a frost.
+    readings = site.store.readings
+    newest_s = max((readings.last_good_s(e.channel, e.tablet) or 0 for _, e in record.assignments), default=0)
+    if newest_s > advice.state.at_s and (hold := site.assessment(record, newest_s).hold):
+        return f"The slab is held: {hold.reason}. Check the tablet's clock, which is behind its readings."
     return None
 
 
@@ -138,6 +172,8 @@ def _check_jack(site: Site, advice: Advice, force_kips: float, jack_id: str | No
         raise InputError.at("jack", "the crew needs a gauge reading; choose a jack, or add one under Set-up")
     if record.jack.expired(advice.state.at_s, advice.state.job.limits.calibration_days):
         raise InputError.at("jack", "its calibration is out of date; choose another, or enter a new one")
+    if record.why_unfit:
+        raise InputError.at("jack", record.why_unfit)
     target = record.jack.target(force_kips)
     if target is None or not anchors_below(advice.state, target[1] + LEAST_GAIN_KIPS / 2):
         raise InputError.at("jack", "its calibration does not reach that force; choose another jack")

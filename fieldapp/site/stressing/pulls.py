@@ -4,11 +4,10 @@ from dataclasses import asdict, replace
 from typing import Unpack
 
 from fieldapp.engineering import METHOD_VERSION
-from fieldapp.engineering.history import Pull
+from fieldapp.engineering.history import Permit, Pull
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.method.assessment import Assessment, assess
-from fieldapp.engineering.method.elongation import JudgedPull, judge_pull
-from fieldapp.engineering.planning.progress import LEAST_GAIN_KIPS
+from fieldapp.engineering.method.elongation import LEAST_GAIN_KIPS, JudgedPull, judge_pull
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import (
     AdviceInForce,
@@ -24,6 +23,7 @@ from fieldapp.site.record.slab_record import (
     SlabRecord,
 )
 from fieldapp.site.site import Filing, Site
+from fieldapp.site.stressing.passes import PASS_LASTS_S
 from fieldapp.store import Entry
 from fieldapp.units import FORCE_SLACK_KIPS
 
@@ -45,16 +45,21 @@ def log_pull(site: Site, author: str, slab_id: str, report: PullReport, **filing
         happened_s = record.time_of_correction(corrects := filing.get("corrects"), filing.get("happened_s"))
         if corrects:
             record = record.without(corrects)
-        at_s = site.now_s() if happened_s is None else min(round(happened_s, 3), site.now_s())
-        force_kips, calibration, flags = _applied_force(site, record, report, at_s)
+        now_s = site.now_s()
+        at_s = now_s if happened_s is None else min(round(happened_s, 3), now_s)
+        force_kips, share_known, calibration, flags = _applied_force(site, record, report, at_s)
         first = _already_logged(record, report, force_kips, at_s)
         if first:
             record = record.without(first.id)
             flags.append("repeat" if _agrees(first, report) else "disputed")
         evidence = site.evidence(record, at_s)
-        state = assess(METHOD_VERSION, record.job, evidence.probes(), record.history, at_s)
+        state = assess(
+            METHOD_VERSION, record.job, evidence.probes(), record.history.as_known(at_s, now_s), at_s
+        )
         pull = Pull(at_s, report.strand, report.end, force_kips, report.elongation_in, report.seating_in)
-        judged = judge_pull(record.job, state.strands[report.strand - 1].pulls, pull)
+        judged = judge_pull(state.job, state.strands[report.strand - 1].pulls, pull)
+        held = _pass_held(record, at_s, now_s)
+        authorised_kips = held.body["force_kips"] if held else 0.0
         body = LoggedPull(
             **asdict(replace(report, force_kips=force_kips)),
             calibration=calibration,
@@ -62,10 +67,29 @@ def log_pull(site: Site, author: str, slab_id: str, report: PullReport, **filing
             flags=(*_broken_rules(state, judged), *flags),
             verdict=judged.verdict,
             expected=judged.expected,
-            advice=_advice_in_force(site, state, evidence, report.strand),
+            advice=_advice_in_force(site, state, evidence, report.strand, now_s),
+            permit=_permit(state, report, authorised_kips, share_known),
+            authorisation=held.id if held and force_kips < authorised_kips + LEAST_GAIN_KIPS else None,
         )
         filing["happened_s"] = at_s if happened_s is None else happened_s
         return site.log("pull", slab_id, author, body, **filing)
+
+
+def _pass_held(record: SlabRecord, at_s: float, now_s: float) -> Entry | None:
+    """The pass that the crew had at that time, if only on paper or on a phone that was out of range."""
+    passes = [e for e in record.entries if e.kind == "pass" and not at_s < e.happened_s <= now_s]
+    return next((entry for entry in passes[-1:] if at_s - entry.happened_s <= PASS_LASTS_S), None)
+
+
+def _permit(state: Assessment, report: PullReport, authorised_kips: float, share_known: float) -> Permit:
+    """A reading above the calibration is logged as its top force, so its limits shrink in proportion."""
+    permit = state.permit(report.strand)
+    return Permit(
+        share_known * permit.force_kips,
+        permit.is_final,
+        share_known * permit.cracking_kips,
+        share_known * authorised_kips,
+    )
 
 
 def _already_logged(record: SlabRecord, report: PullReport, force_kips: float, at_s: float) -> Entry | None:
@@ -101,12 +125,12 @@ def _agrees(first: Entry, report: PullReport) -> bool:
 
 def _applied_force(
     site: Site, record: SlabRecord, report: PullReport, at_s: float
-) -> tuple[float, str | None, list[Flag]]:
-    """The force, the id of the calibration that gave it, and what was wrong with that."""
+) -> tuple[float, float, str | None, list[Flag]]:
+    """The force, the share of the reading that it covers, the calibration's id, and its faults."""
     if not report.jack:
         if report.force_kips is None:
             raise InputError.at("force_kips", "give the force, or choose a jack and give its gauge reading")
-        return report.force_kips, None, []
+        return report.force_kips, 1.0, None, []
     calibrations = site.store.log.entries(subject=report.jack, kinds=["jack"])
     if not calibrations:
         raise InputError.at("jack", "this site has no such jack; choose one from the list")
@@ -115,12 +139,16 @@ def _applied_force(
     entry = ([each for each in calibrations if each.body["calibrated_s"] <= at_s] or calibrations)[-1]
     jack = body_as(Jack, entry.body)
     flags: list[Flag] = ["jack_expired"] if jack.expired(at_s, record.job.limits.calibration_days) else []
+    acceptances = site.store.log.entries(subject=report.jack, kinds=["jack_acceptance"])
+    if jack.misfits and all(each.body["calibration"] != entry.id for each in acceptances):
+        flags.append("jack_misfit")
     force_kips = jack.force_kips(report.gauge_psi)
     if force_kips is None:
         # Never extrapolated: all that is known is that it reached the top point, or not even the first.
         top_psi, top_kips = max(jack.points_psi_kips)
-        return (top_kips if report.gauge_psi > top_psi else 0.0), entry.id, [*flags, "outside_calibration"]
-    return force_kips, entry.id, flags
+        known = (top_kips, top_psi / report.gauge_psi) if report.gauge_psi > top_psi else (0.0, 1.0)
+        return *known, entry.id, [*flags, "outside_calibration"]
+    return force_kips, 1.0, entry.id, flags
 
 
 def _broken_rules(state: Assessment, judged: JudgedPull) -> list[Flag]:
@@ -138,7 +166,9 @@ def _broken_rules(state: Assessment, judged: JudgedPull) -> list[Flag]:
     return flags
 
 
-def _advice_in_force(site: Site, state: Assessment, evidence: Evidence, strand: int) -> AdviceInForce:
+def _advice_in_force(
+    site: Site, state: Assessment, evidence: Evidence, strand: int, now_s: float
+) -> AdviceInForce:
     allowed = state.allowances[strand - 1]
     return AdviceInForce(
         method=state.method,
@@ -152,7 +182,8 @@ def _advice_in_force(site: Site, state: Assessment, evidence: Evidence, strand: 
         stale=state.cure.is_stale,
         heads=site.store.log.heads(),
         batches=dict(evidence.batches),
-        readings_sha256=evidence.sha256(),
+        readings_sha256=evidence.sha256(state.method),
+        known_s=now_s,
     )
 
 

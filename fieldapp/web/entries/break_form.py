@@ -3,13 +3,14 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from fieldapp.engineering.history import Break
 from fieldapp.engineering.job import StrengthKind, field_range
 from fieldapp.engineering.method.assessment import Assessment
-from fieldapp.engineering.method.strength import FLAG_BELOW, SET_ASIDE_BELOW, judge
+from fieldapp.engineering.method.breaks import judge
+from fieldapp.engineering.method.strength import FLAG_BELOW, SET_ASIDE_BELOW
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import BreakResult
-from fieldapp.site.stressing.breaks import SIZES, from_loads
-from fieldapp.site.stressing.decisions import break_of
+from fieldapp.site.record.specimens import SIZES, from_loads
 from fieldapp.store import Entry
 from fieldapp.units import Display
 from fieldapp.web.entries.forms import Typed, when
@@ -77,6 +78,10 @@ def read_break(form: Form[BreakAsTyped]) -> BreakResult:
     lbf_per_unit = form.display.to_us(1000, "kips") if form.display.system == "si" else 1
     loads_lbf = tuple(load * lbf_per_unit for load in form.read("loads"))
     return from_loads(told.kind, loads_lbf, {name: getattr(told, name) for name in needed})
+
+
+def break_of(entry: Entry) -> Break:
+    return Break(entry.happened_s, entry.body["kind"], tuple(entry.body["cylinders_psi"]))
 
 
 def refuse_a_surprise(entry: Entry, state: Assessment, display: Display) -> None:

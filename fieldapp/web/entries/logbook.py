@@ -6,13 +6,13 @@ from fieldapp.engineering.method.assessment import Assessment
 from fieldapp.site.record.bodies import FLAG_WORDS
 from fieldapp.site.record.entry_kinds import kind_of
 from fieldapp.site.record.slab_record import SlabRecord
-from fieldapp.site.stressing.breaks import SIZES
+from fieldapp.site.record.specimens import SIZES
 from fieldapp.store import Entry
 from fieldapp.units import Display, counted
 from fieldapp.web.entries.break_form import judgement, load_figure, load_unit
 from fieldapp.web.entries.forms import FINDINGS
 from fieldapp.web.shared.figures import stretch
-from fieldapp.web.shared.labels import ROLES, VERDICTS, Look, duration
+from fieldapp.web.shared.labels import ROLES, VERDICTS, Look, duration, sentence
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,15 @@ def _in_context(record: SlabRecord, entry: Entry, display: Display, state: Asses
         return replace(line, title="The probe counts again", detail=f"{old.body['probe']}: {line.detail}")
     if entry.kind == "withdrawal":
         return replace(line, title=f"Withdrawn: {_line(old, display, False).title}")
-    return replace(line, title="Set-up changed" if old.kind == "slab" else f"{line.title} (corrected)")
+    if old.kind != "slab":
+        return replace(line, title=f"{line.title} (corrected)")
+    last_s = entry.body["pour"].get("last_batched_s")
+    is_new = last_s and last_s != old.body["pour"].get("last_batched_s")
+    return replace(
+        line,
+        title="Set-up changed",
+        detail=f"Last truck batched at {display.clock(last_s)}" if is_new else "",
+    )
 
 
 def site_lines(entries: list[Entry], display: Display) -> list[Line]:
@@ -130,7 +138,17 @@ def _line(entry: Entry, display: Display, stands: bool) -> Line:
         title = f"The tablet's clock jumped {'forward' if jump_s > 0 else 'back'} {duration(abs(jump_s))}"
         detail = f"From {display.clock(body['from_s'])} to {display.clock(body['to_s'])}."
         return Line(entry, title, detail + " Skipped time earns no maturity." * (jump_s > 0), stands=stands)
+    if entry.kind == "jack_check":
+        drawn, expected = (stretch(display, body[key]) for key in ("elongation_in", "expected_in"))
+        detail = f"Strand {body['strand']} drew {drawn} {display.label('in')} halfway, against {expected}"
+        return Line(entry, title, detail, VERDICTS[body["verdict"]], stands=stands)
     if body.get("strand"):
         title += f": strand {body['strand']}"
     detail = ": ".join(str(body[key]) for key in ("probe", "reason", "note") if body.get(key))
+    if entry.kind == "friction":
+        detail = f"Wobble {display.quantity(body['wobble_per_ft'], 'per_ft')}: {detail}"
+    if body.get("anchor_is_sound"):
+        detail = f"The anchor is sound: {detail}"
+    if body.get("engineer"):
+        detail = f"{sentence(detail)} By phone from {body['engineer']}, at {display.clock(body['phoned_s'])}."
     return Line(entry, title, detail, stands=stands)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fieldapp.engineering.method.curing import STALE_AFTER_S
+from fieldapp.engineering.method.tracks import STALE_AFTER_S
 from fieldapp.site.sensors.channels import (
     FROM_FILE,
     HANDHELD,

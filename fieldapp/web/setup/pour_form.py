@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, cast
 
 from fieldapp.engineering.history import Role
 from fieldapp.engineering.job import Job, Pour, Slab, Weather, field_range
-from fieldapp.engineering.method.curing import STALE_AFTER_S
+from fieldapp.engineering.method.tracks import STALE_AFTER_S
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import text_field
 from fieldapp.site.record.slab_record import SlabRecord

@@ -10,7 +10,7 @@ from fieldapp.engineering.advice.advise import Advice
 from fieldapp.engineering.arrays import HOUR_S, Floats
 from fieldapp.engineering.history import Probe
 from fieldapp.engineering.method.assessment import Assessment, Stresses
-from fieldapp.engineering.method.curing import STALE_AFTER_S
+from fieldapp.engineering.method.tracks import STALE_AFTER_S
 from fieldapp.engineering.planning.passes import Plan
 from fieldapp.units import UNITS, Display
 from fieldapp.web.shared.labels import pass_name

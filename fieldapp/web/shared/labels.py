@@ -19,6 +19,7 @@ class Look(NamedTuple):
 
 ACTIONS = {
     "wait": Look("Wait", "info", "clock"),
+    "enter_last_truck": Look("Time needed", "warning", "clock"),
     "make_break": Look("Break due", "warning", "cylinder"),
     "stress": Look("Stress now", "go", "jack"),
     "cover": Look("Cover", "alarm", "alert"),

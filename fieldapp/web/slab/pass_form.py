@@ -5,7 +5,8 @@ from typing import Any
 
 from fieldapp.engineering.advice.advise import Advice
 from fieldapp.engineering.job import field_range
-from fieldapp.engineering.planning.progress import LEAST_GAIN_KIPS, MOST_EARLY_PASSES
+from fieldapp.engineering.method.elongation import LEAST_GAIN_KIPS
+from fieldapp.engineering.planning.progress import MOST_EARLY_PASSES
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import APP_AUTHOR
 from fieldapp.site.record.slab_record import JackRecord, SlabRecord

@@ -3,7 +3,7 @@
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
-from fieldapp.site.stressing.passes import authorise_pass, open_pass_or_withdraw
+from fieldapp.site.stressing.passes import as_instructed, authorise_pass, open_pass_or_withdraw
 from fieldapp.web.entries.flow import form_page, saved, typed
 from fieldapp.web.shared.access import allow, current_author
 from fieldapp.web.shared.context import current_display, current_site
@@ -17,7 +17,7 @@ blueprint = Blueprint("slab_passes", __name__, url_prefix="/slabs/<slab_id>/pass
 def release(slab_id: str) -> ResponseReturnValue:
     site, display = current_site(), current_display()
     released = open_pass_or_withdraw(site, slab_id)
-    advice, jacks = site.advice(slab_id), site.jacks()
+    advice, jacks = as_instructed(site.advice(slab_id)), site.jacks()
     form = pass_form(site.slab(slab_id), advice, jacks, display, typed())
     if request.method == "POST":
         with form.refusals():
@@ -39,6 +39,6 @@ def release(slab_id: str) -> ResponseReturnValue:
 @allow("inspector")
 def target(slab_id: str) -> str:
     site = current_site()
-    advice, jacks = site.advice(slab_id), site.jacks()
+    advice, jacks = as_instructed(site.advice(slab_id)), site.jacks()
     form = pass_form(site.slab(slab_id), advice, jacks, current_display(), request.args)
     return render_template("slab/target.html", **preview(form, advice, jacks))

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from fieldapp.engineering.advice.advise import Advice
-from fieldapp.engineering.method.curing import STALE_AFTER_S, Cure
+from fieldapp.engineering.method.curing import Cure
 from fieldapp.engineering.method.probe_faults import FAULT_WORDS
+from fieldapp.engineering.method.tracks import STALE_AFTER_S
 from fieldapp.site.record.bodies import Assignment, Decision, Exclusion, Handheld
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.sensors.channels import HANDHELD

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from fieldapp.engineering.advice.calculation_sheet import bearing_limits_kips, maturity_text
 from fieldapp.engineering.method.allowed_force import LIMIT_NAMES
-from fieldapp.site.stressing.passes import open_pass_or_withdraw
+from fieldapp.site.stressing.passes import as_instructed, open_pass_or_withdraw
 from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.web.entries import logbook
 from fieldapp.web.entries.flow import being_corrected, filing_of, form_page, saved, typed
@@ -21,6 +21,7 @@ from fieldapp.web.slab.drawing import drawing_of
 from fieldapp.web.slab.look_back import timeline_of
 from fieldapp.web.slab.pass_form import pass_facts
 from fieldapp.web.slab.strands import jack_in_use, strand_rows
+from fieldapp.web.slab.ways_out import steps_for
 
 blueprint = Blueprint("slab", __name__, url_prefix="/slabs/<slab_id>")
 RECENT_LINES = 5
@@ -77,7 +78,7 @@ def render_page(slab_id: str, **refused: Form[Any]) -> str:
 def _targets(slab_id: str) -> dict[str, Any]:
     site = current_site()
     released = open_pass_or_withdraw(site, slab_id)  # first, because it may log a withdrawal
-    record, advice, jacks = site.slab(slab_id), site.advice(slab_id), site.jacks()
+    record, advice, jacks = site.slab(slab_id), as_instructed(site.advice(slab_id)), site.jacks()
     chosen = request.values.get("jack") or (released.entry.body["jack"] if released else None)
     jack = jack_in_use(jacks, record, advice.state.at_s, chosen)
     rows = strand_rows(advice, jack.jack if jack else None)
@@ -97,6 +98,7 @@ def _facts(slab_id: str) -> dict[str, Any]:
     facts, display = _targets(slab_id), current_display()
     record, state = facts["record"], facts["state"]
     return facts | {
+        "steps": steps_for(record, facts["advice"]),
         "governs": LIMIT_NAMES[state.allowed.governs],
         "bearing_kips": bearing_limits_kips(state),
         "maturity": maturity_text(state.job.mix, state.cure.maturity),

@@ -6,8 +6,7 @@ from fieldapp.engineering.advice.advise import Advice
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import End
 from fieldapp.engineering.method.allowed_force import design_force_kips
-from fieldapp.engineering.method.elongation import Elongation, Strand, expected_elongations
-from fieldapp.engineering.planning.progress import LEAST_GAIN_KIPS
+from fieldapp.engineering.method.elongation import LEAST_GAIN_KIPS, Elongation, Strand, expected_elongations
 from fieldapp.site.record.slab_record import JackRecord, SlabRecord
 from fieldapp.web.shared.labels import Look
 

@@ -5,8 +5,8 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from firmware_bridge.errors import BridgeError
 from firmware_bridge.meters import port_finder
-from firmware_bridge.meters.port_finder import PortFinder
-from firmware_bridge.meters.source import SerialSource, list_ports
+from firmware_bridge.meters.port_finder import PortFinder, list_ports
+from firmware_bridge.meters.source import SerialSource
 from tests.support.meters import PluggedIn
 
 

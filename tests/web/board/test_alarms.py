@@ -95,7 +95,7 @@ def test_a_deadline_rings_once_as_it_comes_and_goes_by(site, slab_id):
 
 
 def test_a_missed_pass_rings_for_its_next_deadline(site):
-    log_break(site, add_slab(site, confirmed=False), 45)
+    log_splitting(site, add_slab(site, confirmed=False), 45)
     run_to(site, "03:00")
     hear(site, "deadline_near")
     run_to(site, "08:00")
