@@ -1,4 +1,4 @@
-// Draws each [data-chart] from the JSON that fieldapp/web/views/charts.py makes.
+// Draws each [data-chart] from the JSON that fieldapp/web/shared/charts.py makes.
 const FONT_PX = 13;
 const TICK_ROOM_PX = 62;
 const font = (ratio = 1) => `550 ${FONT_PX * ratio}px Inter, system-ui, sans-serif`;

@@ -54,7 +54,7 @@ EXCEPTIONS = {
     "review.rule": "engineer",
     "review.sign_off": "engineer",
     "slab_decisions.acceptance": "engineer",
-    "slab_decisions.release": "engineer",
+    "slab_decisions.lift": "engineer",
     "slab_decisions.waiver": "engineer",
 }
 STRANGERS_PATHS = {"/healthz", "/sign-in", "/sign-in/demo", "/sign-out", "/start", "/static/<path:filename>"}
