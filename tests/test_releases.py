@@ -9,7 +9,11 @@ import pytest
 
 from fieldapp.demo.day import END_S
 from fieldapp.site.audit.review import tails_may_be_cut
+from fieldapp.site.audit.verify import verify
+from fieldapp.site.record.bodies import PullReport
+from fieldapp.site.sensors.channels import end_assignment
 from fieldapp.site.site import Site
+from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.web import create_app
 from tests.support.commands import answer, printed
 from tests.support.method_fixture import differences
@@ -43,3 +47,19 @@ def test_it_holds_all_that_it_held_and_still_verifies(release, stored, tmp_path)
         for slab_id in site.slab_ids():
             for path in (f"/slabs/{slab_id}", f"/review/slabs/{slab_id}"):
                 assert client.get(path).status_code == 200, path
+
+
+def test_an_unfinished_slab_gets_todays_advice_and_a_finished_one_stays_as_it_was(tmp_path):
+    shutil.copy(RELEASES / "d4a643d" / "fieldapp.db", tmp_path)
+    site = Site(tmp_path, lambda: END_S + 120)
+    with site.store:
+        _, weak, signed, *_ = site.slabs()
+        assert (tails_may_be_cut(signed), site.advice(signed.id).action) == (True, "done")
+        # Moving its logger on writes the new keys of an assignment, which must not reopen the sign-off.
+        end_assignment(site, "Inspector", signed.assignments[0][0].id)
+        assert tails_may_be_cut(site.slab(signed.id))
+        advice = site.advice(weak.id)
+        assert (advice.state.method, advice.state.hold.reason) == (2, "Simulated")
+        pull = log_pull(site, "Crew", weak.id, PullReport(strand=1, force_kips=10))
+        assert (pull.body["advice"]["method"], verify(site).problems) == (2, ())
+    assert len(list((tmp_path / "backups").glob("fieldapp-schema1-*.db"))) == 1

@@ -30,7 +30,9 @@ def test_the_sample(read_job, clock):
     job_file = read_job()
     assert job_file.job.pour.batched_s == job_file.placed_s == clock.at(0)
     assert job_file.job.slab.offsets_in == tuple(range(8, 288, 16))
-    assert job_file.history.breaks == (Break(clock.at(9.5), "splitting", (53,)),)
+    assert job_file.history.breaks == (
+        Break(clock.at(9.5), "splitting", (53,), id="[pour.breaks 1] splitting"),
+    )
     assert job_file.history.approvals == ()
     assert job_file.roles == {"slab (F)": "slab"}
 
@@ -129,7 +131,7 @@ def test_a_time_needs_an_offset_or_a_zone(read_job):
 def test_a_pull_is_of_every_strand_and_end_unless_it_says_otherwise(read_job, clock):
     assert len(read_job(a_pull("force_kips = 17")).history.pulls) == 36
     one = a_pull("force_kips = 17", "strands = [9]", 'end = "B"', "elongation_mm = 254")
-    assert read_job(one).history.pulls == (Pull(clock.at(12), 9, "B", 17, 10),)
+    assert read_job(one).history.pulls == (Pull(clock.at(12), 9, "B", 17, 10, id="[pour.pulls 1] 9B"),)
 
 
 def test_only_the_air_probe_counts_before_placing(tmp_path, read_job):

@@ -62,9 +62,11 @@ def from_one_truck(job):
     return replace(job, pour=replace(job.pour, last_batched_s=job.pour.batched_s))
 
 
-def a_probe(temp_f=HUNDRED_AN_HOUR_F, start_h=0, end_h=48, gap_h=None, name="slab", role="slab"):
-    """Read every 15 minutes. `temp_f` is one temperature, or pairs of hour and temperature."""
-    hours = np.arange(start_h, end_h + 0.01, 0.25)
+def a_probe(
+    temp_f=HUNDRED_AN_HOUR_F, start_h=0, end_h=48, gap_h=None, name="slab", role="slab", every_h=0.25
+):
+    """By default it is read every 15 minutes. `temp_f` is one figure, or pairs of hour and temperature."""
+    hours = np.arange(start_h, end_h + every_h / 25, every_h).round(6)
     if gap_h:
         hours = hours[(hours <= gap_h[0]) | (hours >= gap_h[1])]
     corners = [(0, temp_f)] if np.isscalar(temp_f) else temp_f

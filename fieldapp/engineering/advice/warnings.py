@@ -159,6 +159,11 @@ def _breaks(state: Assessment) -> Iterator[Reason]:
                 "nothing until a second person backs it. The usual causes are a load typed as a strength, "
                 "the wrong cylinder size and the wrong kind of test."
             )
+            if judged is strength.sudden_recovery:
+                words = (
+                    "The {kind} break at {at_s} gave {counted_psi}, far more than the weak one before it. "
+                    "Check the cylinder size. Final stressing waits for a second person, or another break."
+                )
             text = Text(words, kind=tested.kind, at_s=tested.at_s, counted_psi=judged.counted_psi)
             yield Reason("break_too_high", "alarm", text)
         if state.method > 1 and is_scattered(tested) and judged in (strength.governing, strength.breaks[-1]):

@@ -60,7 +60,7 @@ def unsettled_breaks(state: Assessment) -> list[JudgedBreak]:
     return [
         one
         for place, one in enumerate(breaks)
-        if one.status == "too_high"
+        if (one.status == "too_high" or one is state.strength.sudden_recovery)
         and not any(e.tested.kind == one.tested.kind and e.status == "confirms" for e in breaks[place + 1 :])
     ]
 

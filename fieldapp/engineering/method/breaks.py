@@ -19,6 +19,7 @@ from fieldapp.engineering.method.strength import (
     status_by_curve,
 )
 from fieldapp.engineering.method.strength_curves import curve_of
+from fieldapp.engineering.method.tracks import STALE_AFTER_S
 
 SCATTERED_RANGE = 0.30
 TOO_GOOD_RATIO = 1.5
@@ -68,7 +69,9 @@ def judge(tested: Break, cure: Cure) -> JudgedBreak:
         status = "too_high"
     elif tested.is_dated_ahead:
         status = "dated_ahead"
-    return JudgedBreak(tested, maturity, curve_psi, status, psi)
+    read_s = max((float(probe.times_s[-1]) for probe in cure.judges(tested.at_s)), default=tested.at_s)
+    unread = maturity - cure.highest_maturity(read_s) if read_s < tested.at_s - STALE_AFTER_S else 0.0
+    return JudgedBreak(tested, maturity, curve_psi, status, psi, unread)
 
 
 def strength_of(cure: Cure, history: History) -> Strength:
@@ -114,7 +117,18 @@ def _with_final_evidence(strength: Strength, job: Job, history: History, is_doub
     is_overruled = is_doubted or (strength.basis == "set_aside" and strength.governing not in latest)
     if by is None or by.counted_psi < job.limits.fci_psi / 2 or is_overruled:
         return replace(strength, awaits_final_break=not is_overruled and strength.basis != "set_aside")
+    if _is_sudden_recovery(by, strength):
+        return replace(strength, awaits_final_break=True, sudden_recovery=by)
     return replace(strength, curve_allows_final=True, final_break=by)
+
+
+def _is_sudden_recovery(by: JudgedBreak, strength: Strength) -> bool:
+    """Whether it is too good for this batch. Weak concrete and a wrong cylinder size look like sound."""
+    before = [e for e in strength.breaks if e.status == "confirms" and e.tested.order_s < by.tested.order_s]
+    if by.tested.is_backed or not before or (ratio := before[-1].ratio or 0) >= SET_ASIDE_BELOW:
+        return False
+    curve_psi = predicted_psi(strength.mix, "compressive", by.maturity - by.unread_maturity, carried_on=True)
+    return by.counted_psi > TOO_GOOD_RATIO * ratio * curve_psi
 
 
 def _latest(judged: Sequence[JudgedBreak]) -> list[JudgedBreak]:

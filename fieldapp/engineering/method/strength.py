@@ -40,6 +40,7 @@ class JudgedBreak:
     predicted_psi: float
     status: BreakStatus
     counted_psi: float  # the mean, unless the specimens are scattered
+    unread_maturity: float = 0.0  # how much of `maturity` is assumed, for the time after the last reading
 
     @property
     def ratio(self) -> float | None:
@@ -60,6 +61,7 @@ class Strength:
     curve_allows_final: bool = False
     face_value_psi: float = 0.0
     final_break: JudgedBreak | None = None
+    sudden_recovery: JudgedBreak | None = None  # it would allow it, but the break before showed a weak batch
     awaits_final_break: bool = False  # the curve will allow it once a compressive break agrees
 
     @property
@@ -137,8 +139,13 @@ class Strength:
 
 
 def _credited_share(curve: Curve, by: JudgedBreak) -> float:
-    """The break over the curve at its cylinders' maturity, so warm cylinders earn a cold slab nothing."""
-    return min(by.counted_psi / max(float(curve.carried_on(by.maturity)), 1), MOST_OVER_CURVE)
+    """The break over the curve at its cylinders' maturity, so warm cylinders earn a cold slab nothing.
+
+    Once the probes are gone, the slab earns no maturity, so nor do the cylinders that cure beside it.
+    Otherwise no break could ever allow final stressing.
+    """
+    cylinders_psi = float(curve.carried_on(by.maturity - by.unread_maturity))
+    return min(by.counted_psi / max(cylinders_psi, 1), MOST_OVER_CURVE)
 
 
 def confirmed_by(mix: Mix, by: JudgedBreak) -> Strength:

@@ -108,8 +108,8 @@ def test_a_held_strand_gets_nothing_and_does_not_set_the_headline_force():
         (HoldLifted(hour(8), None), False),
     ],
 )
-def test_a_hold_on_the_slab_ends_only_with_a_later_release_of_the_slab(release, free):
-    state = at_100_psi(history={"holds": [Hold(hour(9), None, "spall")], "lifts": [release]})
+def test_under_version_1_a_hold_on_the_slab_ends_only_with_a_later_lift_of_it(release, free):
+    state = at_100_psi(history={"method": 1, "holds": [Hold(hour(9), None, "spall")], "lifts": [release]})
     assert {each.force_kips > 0 for each in state.allowances} == {free}
 
 
@@ -121,10 +121,10 @@ def test_the_working_marks_the_governing_limit_and_shows_both_bearing_limits():
     assert sum("bearing" in step.title for step in steps) == 2
 
 
-def test_a_compressive_break_releases_the_final_stage_at_face_value_from_its_test_time():
-    assert state_at(29.9, breaks=[GOOD_BREAK, AT_3000_PSI]).allowed.stage == "early"
-    assert state_at(40, breaks=[a_break(30, 2999, kind="compressive")]).allowed.stage == "early"
-    final = state_at(30, probes=[], breaks=[AT_3000_PSI]).allowed
+def test_under_version_1_a_compressive_break_allows_the_final_stage_at_face_value():
+    assert state_at(29.9, method=1, breaks=[GOOD_BREAK, AT_3000_PSI]).allowed.stage == "early"
+    assert state_at(40, method=1, breaks=[a_break(30, 2999, kind="compressive")]).allowed.stage == "early"
+    final = state_at(30, probes=[], method=1, breaks=[AT_3000_PSI]).allowed
     assert (final.stage, final.governs, final.force_kips) == ("final", "seated", approx(45.8, abs=0.05))
 
 
@@ -132,10 +132,13 @@ def test_a_later_lower_compressive_break_takes_the_final_stage_back():
     assert state_at(40, breaks=[AT_3000_PSI, a_break(32, 2700, kind="compressive")]).allowed.stage == "early"
 
 
-def test_a_confirmed_curve_releases_the_final_stage_where_it_reaches_the_specified_strength():
+def test_under_version_1_a_confirmed_curve_allows_the_final_stage_at_the_specified_strength():
     job = a_job(a_mix(compressive_psi=LONG_COMPRESSIVE))  # 3000 psi at 1874 °F·h
-    assert [state_at(h, job, breaks=[GOOD_BREAK]).allowed.stage for h in (18.5, 18.75)] == ["early", "final"]
-    assert state_at(40, job).allowed.force_kips == 0
+    assert [state_at(h, job, method=1, breaks=[GOOD_BREAK]).allowed.stage for h in (18.5, 18.75)] == [
+        "early",
+        "final",
+    ]
+    assert state_at(40, job, method=1).allowed.force_kips == 0
 
 
 def test_the_final_force_keeps_to_the_jacking_and_bearing_limits():

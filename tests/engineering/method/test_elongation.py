@@ -94,11 +94,11 @@ def test_the_tolerance_is_the_larger_of_a_share_and_a_quarter_inch():
 
 
 @pytest.mark.parametrize(("measured_in", "held"), [(3.7, True), (3.8, False), (4.3, False), (4.4, True)])
-def test_a_miss_holds_that_strand_alone_until_it_is_released(measured_in, held):
+def test_a_miss_holds_that_strand_alone_until_it_is_lifted(measured_in, held):
     free_kips = after(ONE_END).allowed.force_kips
     first, second, *_ = after(ONE_END, ("A", 15, measured_in)).allowances
     assert (first.force_kips, second.force_kips) == (0 if held else free_kips, free_kips)
-    released = after(ONE_END, ("A", 15, measured_in), lifts=[HoldLifted(hour(13), 1)])
+    released = after(ONE_END, ("A", 15, measured_in), lifts=[HoldLifted(hour(13), 1, ("",))])
     assert released.allowances[0].force_kips == free_kips
 
 

@@ -58,8 +58,12 @@ def test_the_lead_in_holds_the_colder_of_ticket_and_first_reading_for_2_h_at_mos
 
 
 @pytest.mark.parametrize("ends_f", [(64, 84), (84, 64)])
-@pytest.mark.parametrize(("gap_h", "earned"), [(1, 60), (1.01, 50.5), (3, 150), (3.01, 0)])
-def test_a_gap_is_interpolated_then_takes_its_colder_end_then_earns_nothing(gap_h, earned, ends_f):
+@pytest.mark.parametrize(
+    ("gap_h", "earned"), [(1, 60), (1.01, 50.5), (3, 150), (3.01, 120.4), (6, 240), (6.01, 0)]
+)
+def test_a_gap_is_interpolated_then_takes_its_colder_end_then_10_f_less_then_earns_nothing(
+    gap_h, earned, ends_f
+):
     state = state_at(gap_h, probes=[read_at((0, ends_f[0]), (gap_h, ends_f[1]))])
     assert state.cure.maturity == approx(earned)
     assert [reason.code for reason in reasons(state)].count("gap") == 1
@@ -84,10 +88,11 @@ def test_the_least_mature_probe_governs_strength_and_the_largest_drop_stress():
     assert (cure.maturity, cure.drop_f) == approx((720, 9))
 
 
-def test_a_failed_probe_keeps_its_own_rate_for_30_minutes_then_follows_the_slowest():
+def test_a_failed_probe_keeps_its_deficit_where_version_1_let_it_follow_the_slowest():
     probes = [a_probe(64, end_h=6, name="cold"), a_probe(74, name="mild"), a_probe(94, name="warm")]
     assert maturity(6.5, *probes) == approx(6.5 * 50)
-    assert maturity(10, *probes) == approx(6.5 * 50 + 3.5 * 60)
+    assert maturity(10, *probes) == approx(10 * 50)
+    assert state_at(10, probes=probes, method=1).cure.maturity == approx(6.5 * 50 + 3.5 * 60)
     assert "probe_silent" in [reason.code for reason in reasons(state_at(10, probes=probes))]
 
 

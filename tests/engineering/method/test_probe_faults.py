@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from fieldapp.cli.job_input import read_night
 from fieldapp.engineering.advice.warnings import reasons
 from fieldapp.engineering.history import Probe
+from fieldapp.engineering.job import Pour
 from fieldapp.engineering.method.curing import cure_of
 from fieldapp.engineering.method.probe_faults import screen
 from firmware_bridge.files import read_logger_file
@@ -140,7 +141,7 @@ def test_a_device_with_a_true_clock_of_its_own_loses_nothing_by_the_tablets_jump
 def test_any_readings_are_only_ever_thinned_and_each_loss_is_reported(steps):
     times_s = BATCHED_S + np.cumsum([step_s for step_s, _ in steps], dtype=float)
     odd = Probe("odd", times_s, np.array([temp_f for _, temp_f in steps], dtype=float))
-    (kept, *_), suspects = screen([odd, OTHER, AIR], BATCHED_S)
+    (kept, *_), suspects = screen([odd, OTHER, AIR], Pour(batched_s=BATCHED_S))
     assert set(kept.times_s) <= set(times_s)
     assert sum(each.count for each in suspects if each.probe == "odd") == len(steps) - len(kept.times_s)
 
@@ -162,5 +163,5 @@ def test_the_real_cubes_lose_almost_no_reading_once_their_probes_are_in(shared):
             Probe(key, channels[key].times_s[180:], channels[key].temps_c[180:] * 1.8 + 32, role)
             for key, role in ((name, "slab"), (air, "air"))
         ]
-        _, suspects = screen(probes, channels[name].times_s[0])
+        _, suspects = screen(probes, Pour(batched_s=channels[name].times_s[0]))
         assert sum(each.count for each in suspects if each.probe == name) <= 10, suspects

@@ -123,15 +123,15 @@ def test_a_break_is_judged_at_the_highest_plausible_maturity(probes, maturity):
         ([], False),
     ],
 )
-def test_a_break_cannot_confirm_after_a_gap_of_over_3_h(probes, confirms):
-    state = state_at(16, probes=probes, breaks=[a_break(10.73, 192)])
+def test_under_version_1_a_break_cannot_confirm_after_a_gap_of_over_3_h(probes, confirms):
+    state = state_at(16, probes=probes, method=1, breaks=[a_break(10.73, 192)])
     assert (state.allowed.force_kips > 0) == confirms
 
 
-def test_a_break_after_a_gap_still_lowers_and_freezes_strength():
+def test_under_version_1_a_break_after_a_gap_still_lowers_and_freezes_strength():
     probes = [a_probe(gap_h=(7, 10.25))]
     for measured_psi in (96, 192):
-        state = state_at(30, probes=probes, breaks=[GOOD_BREAK, a_break(10.73, measured_psi)])
+        state = state_at(30, probes=probes, method=1, breaks=[GOOD_BREAK, a_break(10.73, measured_psi)])
         assert state.tensile_psi == approx(measured_psi)
 
 
@@ -172,10 +172,12 @@ def test_a_waiver_does_not_override_a_bad_break_even_an_early_one():
     assert state_at(20, approvals=[WAIVER], breaks=[a_break(5.5, 5)]).allowed.force_kips == 0
 
 
-def test_a_splitting_break_confirms_a_compressive_mix_but_cannot_release_the_final_stage():
+def test_under_version_1_a_splitting_break_confirms_a_compressive_mix_but_not_its_final_stage():
     job = a_job(a_mix(splitting_psi=(), compressive_psi=LONG_COMPRESSIVE))
-    assert state_at(40, job, breaks=[a_break(8.05, 70)]).allowed.stage == "early"
-    assert state_at(40, job, breaks=[a_break(8.05, 663, kind="compressive")]).allowed.stage == "final"
+    assert state_at(40, job, method=1, breaks=[a_break(8.05, 70)]).allowed.stage == "early"
+    assert (
+        state_at(40, job, method=1, breaks=[a_break(8.05, 663, kind="compressive")]).allowed.stage == "final"
+    )
 
 
 def test_splitting_data_alone_give_stiffness_and_bearing_but_never_the_final_stage():

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from fieldapp.engineering.advice.replay import rehearse
 from fieldapp.engineering.history import Break, Cover, History, Hold, HoldLifted, Probe, WeatherNote
 from fieldapp.engineering.job import Limits
+from fieldapp.engineering.planning.breaks_due import wanted_break
 from tests.engineering.nights import (
     advice_at,
     break_at,
@@ -96,7 +97,7 @@ def test_passes_are_few_apart_and_worth_making(hours, length_ft, low_f, minutes)
 
 
 def test_logged_passes_count_towards_the_three():
-    pulls = [*pulls_at(8, 3), *pulls_at(8.2, 5), *pulls_at(8.4, 7)]
+    pulls = [*pulls_at(8, 3), *pulls_at(8.3, 5), *pulls_at(8.6, 7)]
     (third,) = advice_at(9, breaks=CONFIRMED, pulls=pulls[:72]).passes
     assert third.number == 3
     spent = advice_at(9, breaks=CONFIRMED, pulls=pulls)
@@ -116,12 +117,12 @@ def test_a_half_finished_pass_is_finished_at_its_own_force():
     assert (advice.passes[0].is_begun, advice.passes[0].takes_s) == (True, 22.5 * 60)
 
 
-def test_a_held_strand_is_left_out_and_catches_up_once_released():
-    log = {"breaks": CONFIRMED, "holds": [Hold(hour(8), 3, "honeycomb")]}
+def test_a_held_strand_is_left_out_and_catches_up_once_its_hold_is_lifted():
+    log = {"breaks": CONFIRMED, "holds": [Hold(hour(8), 3, "honeycomb", id="h")]}
     assert {strand for strand, _ in advice_at(9, **log).instruction.anchors} == set(range(1, 19)) - {3}
     log["pulls"] = pulls_at(9, 15, set(range(1, 19)) - {3})
     assert advice_at(9.5, **log).instruction.anchors == ()
-    released = advice_at(9.5, lifts=[HoldLifted(hour(9.4), 3)], **log).instruction
+    released = advice_at(9.5, lifts=[HoldLifted(hour(9.4), 3, ("h",))], **log).instruction
     assert (released.force_kips, released.anchors) == (15, ((3, "A"), (3, "B")))
 
 
@@ -137,6 +138,8 @@ def test_final_stressing_is_foretold_called_and_finished():
     foretold = advice_at(12, LONG_CURVE, **log)
     assert foretold.passes[-1].stage == "final"
     assert [each.what for each in foretold.night.milestones] == ["final_stressing"]
+    assert wanted_break(advice_at(30, LONG_CURVE, **log).state).is_due
+    log["breaks"] = [*CONFIRMED, Break(hour(30), "compressive", (3300,))]
     told = advice_at(30, LONG_CURVE, **log).instruction
     assert (told.action, told.force_kips) == ("stress", pytest.approx(45.8, abs=0.05))
     log["pulls"] += pulls_at(30.5, 45.8)
@@ -195,9 +198,9 @@ ODD = {
     "days before": (-72, {}, {}, {}, "Wait. Batching is at"),
     "no reading": (0.2, {}, {}, {}, "Put the probes in"),
     "one reading": (0.5, {}, {}, {}, "Wait. The splitting break"),
-    "late probe": (6, {}, {"start_h": 5}, {}, "No break can confirm"),
+    "late probe": (6, {}, {"start_h": 5}, {}, "Wait. The splitting break is due"),
     "two weeks": (330, {}, {"end_h": 336}, {"breaks": CONFIRMED}, "Make a compressive break"),
-    "winter": (30, {"low_f": 18, "high_f": 36}, {"low_c": -8, "high_c": 2}, {}, "Make a splitting break"),
+    "winter": (30, {"low_f": 18, "high_f": 36}, {"low_c": -8, "high_c": 2}, {}, "Do not stress"),
     "southern": (6, {"zone": "Australia/Sydney"}, {}, {}, "Wait. The splitting break"),
     "compressive": (10, {"mix": a_mix(splitting_psi=())}, {}, {}, "Make a compressive break now"),
     "equivalent age": (8, {"mix": BY_AGE}, {}, {}, "Make a splitting break"),

@@ -12,6 +12,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fieldapp.engineering import METHOD_VERSION
 from fieldapp.site.audit import bundles
 from fieldapp.site.audit.conflicts import conflicts, settle
 from fieldapp.site.audit.verify import verify
@@ -22,11 +23,12 @@ from fieldapp.site.setup.settings import save_settings
 from fieldapp.site.setup.slabs import save_slab
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.breaks import log_break
-from fieldapp.site.stressing.decisions import decide, withdraw
+from fieldapp.site.stressing.decisions import withdraw
 from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.store.bundle import write
 from firmware_bridge.reading import Reading
 from tests.support.commands import SERIES3, printed, refusal
+from tests.support.decisions import lift
 
 
 @pytest.fixture
@@ -152,10 +154,10 @@ def test_any_order_gives_the_same_record(site, slab, other, night, new_site):
 
 
 def test_a_running_site_sees_imported_readings(site, slab, other, night):
-    before = other.evidence(other.slab(slab), other.now_s()).sha256()
+    before = other.evidence(other.slab(slab), other.now_s()).sha256(METHOD_VERSION)
     site.store.readings.add([replace(night[3], temp_c=5.0)])
     take(other, bundle(site))
-    after = [each.evidence(each.slab(slab), other.now_s()).sha256() for each in (site, other)]
+    after = [each.evidence(each.slab(slab), other.now_s()).sha256(METHOD_VERSION) for each in (site, other)]
     assert before != after[0] == after[1]
 
 
@@ -166,7 +168,8 @@ def test_rival_set_ups_hold_the_slab_until_settled(site, slab, other, clock):
     (conflict,) = conflicts(site, slab)
     assert [each.key for each in conflicts(other)] == [conflict.key]
     clock.hours += 0.05
-    decide(site, "Engineer", slab, "release", Decision(reason="Go on"))
+    with pytest.raises(InputError, match="only when the conflict is settled"):
+        lift(site, slab)
     assert site.advice(slab).state.allowed.force_kips == 0
     assert "held" in log_pull(site, "Crew", slab, PullReport(strand=1, force_kips=15)).body["flags"]
     settle(site, "Engineer", conflict.key, conflict.entries[0].id, "Taped")

@@ -2,16 +2,20 @@ from dataclasses import replace
 
 import pytest
 
+from fieldapp.site.audit.as_of import as_of
 from fieldapp.site.errors import InputError, NotFoundError
 from fieldapp.site.job_import import add_job
-from fieldapp.site.record.bodies import BreakResult, Decision, Exclusion, PullReport, Settings
+from fieldapp.site.record.bodies import BreakResult, Decision, Exclusion, Handheld, PullReport, Settings
 from fieldapp.site.sensors.channels import assign_channel, exclude_probe
+from fieldapp.site.sensors.readings import log_handheld
 from fieldapp.site.setup.settings import save_settings
 from fieldapp.site.setup.slabs import save_slab
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.breaks import log_break
 from fieldapp.site.stressing.decisions import decide, withdraw
 from fieldapp.site.stressing.pulls import log_pull
+from tests.support.decisions import lift
+from tests.support.jobs import from_one_truck
 
 MIDNIGHT_KIPS = pytest.approx(17.95, abs=0.02)
 WHY = Decision(reason="Seen on site")
@@ -33,7 +37,7 @@ def times_s(site, slab_id):
 def test_a_stored_job_comes_back_whole(site, slab, read_job, clock):
     reopened = Site(site.store.path.parent, clock, create=False)
     with reopened.store:
-        assert reopened.slab(slab).job == read_job().job
+        assert reopened.slab(slab).job == from_one_truck(read_job().job)
         assert reopened.settings.time_zone == "America/Chicago"
         assert allowed_kips(reopened, slab) == MIDNIGHT_KIPS
 
@@ -81,7 +85,7 @@ def test_a_slab_cannot_be_withdrawn(site, slab):
         withdraw(site, "Inspector", slab, site.slab(slab).of_kind("slab")[0].id, WHY)
 
 
-def test_a_hold_lasts_until_its_own_release(site, slab, clock):
+def test_a_hold_lasts_until_it_is_lifted(site, slab, clock):
     def stopped():
         return [n for n, each in enumerate(site.advice(slab).state.allowances, 1) if not each.force_kips]
 
@@ -89,9 +93,9 @@ def test_a_hold_lasts_until_its_own_release(site, slab, clock):
     decide(site, "Engineer", slab, "hold", replace(WHY, strand=3))
     assert stopped() == list(range(1, 19))
     clock.hours = 12.1
-    decide(site, "Engineer", slab, "release", WHY)
+    lift(site, slab)
     assert stopped() == [3]
-    decide(site, "Engineer", slab, "release", replace(WHY, strand=3))
+    lift(site, slab, 3)
     assert stopped() == []
     with pytest.raises(InputError, match="1 to 18"):
         decide(site, "Engineer", slab, "hold", replace(WHY, strand=19))
@@ -143,16 +147,18 @@ def test_slabs_share_an_air_probe(site, slab, night):
     assert len(times_s(site, slab)["air"]) == len(times_s(site, second)["air"]) == 49
 
 
-def test_a_cold_probe_governs_until_it_is_excluded(site, slab, night, clock):
+def test_a_cold_probe_governs_until_it_is_excluded_and_contradicted(site, slab, night, clock):
     site.store.readings.add(replace(r, channel="edge", temp_c=r.temp_c - 3) for r in night)
     assign_channel(site, "Inspector", slab, "edge")
-    cold_kips, earlier_kips = allowed_kips(site, slab), allowed_kips(site, slab, clock.at(11))
+    cold_kips = allowed_kips(site, slab)
     assert 0 < cold_kips < 17.5
     entry = exclude_probe(site, "Engineer", slab, Exclusion(probe="edge", reason="Pulled out"))
-    assert allowed_kips(site, slab) == MIDNIGHT_KIPS
-    assert allowed_kips(site, slab, clock.at(11)) == earlier_kips
-    withdraw(site, "Engineer", slab, entry.id, WHY)
     assert allowed_kips(site, slab) == cold_kips
+    log_handheld(site, "Inspector", slab, Handheld(probe="edge", temp_f=84))  # what the slab's probe reads
+    assert allowed_kips(site, slab) == MIDNIGHT_KIPS
+    assert as_of(site, slab, clock.at(11)).later.state.cure.least_mature.probe.name == "edge"
+    withdraw(site, "Engineer", slab, entry.id, WHY)
+    assert allowed_kips(site, slab) == pytest.approx(cold_kips)
     with pytest.raises(InputError, match="no probe 'egde'"):
         exclude_probe(site, "Engineer", slab, Exclusion(probe="egde", reason="Pulled out"))
 

@@ -1,5 +1,6 @@
 """What the board keeps between polls must never hide news."""
 
+from fieldapp.engineering import METHOD_VERSION
 from fieldapp.site.record.bodies import Decision
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.board import current_board
@@ -38,12 +39,15 @@ def test_a_backfilled_reading_joins_those_kept_in_memory_in_order(tmp_path):
     site = Site(tmp_path, Clock(at("00:00")))
     with site.store:
         (slab_id,) = add_twins(site, 1)
-        kept = site.evidence(site.slab(slab_id), site.now_s()).sha256()
+        kept = site.evidence(site.slab(slab_id), site.now_s()).sha256(METHOD_VERSION)
         site.store.readings.add(
             [Reading("logger 1", 20.0, site.now_s(), at("18:00") + late_s) for late_s in (0, 1)]
         )
         other = Site(tmp_path, site.clock)
         with other.store:
-            digests = {each.evidence(each.slab(slab_id), site.now_s()).sha256() for each in (site, other)}
+            digests = {
+                each.evidence(each.slab(slab_id), site.now_s()).sha256(METHOD_VERSION)
+                for each in (site, other)
+            }
     assert len(digests) == 1
     assert kept not in digests

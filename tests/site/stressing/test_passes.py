@@ -8,9 +8,10 @@ from fieldapp.site.record.bodies import BreakResult, Decision, Finding, PullRepo
 from fieldapp.site.setup.materials import save_jack
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.breaks import log_break
-from fieldapp.site.stressing.decisions import decide, withdraw
+from fieldapp.site.stressing.decisions import withdraw
 from fieldapp.site.stressing.passes import authorise_pass, open_pass_or_withdraw
 from fieldapp.site.stressing.pulls import log_finding, log_pull
+from tests.support.decisions import lift
 from tests.web.support import Clock, add_jack, add_slab, at
 
 
@@ -35,7 +36,7 @@ class Night:
 
     def lift_hold(self, strand=None):
         self.site.clock.now_s += 10
-        decide(self.site, "Engineer", self.slab_id, "release", Decision(reason="Seen", strand=strand))
+        lift(self.site, self.slab_id, strand)
 
     @property
     def released(self):
@@ -92,8 +93,8 @@ def test_a_release_needs_a_jack_in_calibration_and_no_other_open_release(night):
 
 def test_a_low_break_withdraws_the_pass_and_a_good_one_does_not_bring_it_back(night):
     night.release()
-    for psi in (60, 82):
-        night.site.clock.now_s += 10
+    for psi in (60, 98):
+        night.site.clock.now_s += 16 * 60  # of two breaks within 15 minutes, the lower counts
         log_break(night.site, "Inspector", night.slab_id, BreakResult(kind="splitting", cylinders_psi=(psi,)))
         assert night.released is None
     assert night.state.allowed.force_kips > 17.5
@@ -143,6 +144,7 @@ def test_anchor_cracking_or_a_broken_wire_holds_the_slab_until_the_engineer_rele
 
 def test_a_finding_that_arrives_late_is_not_lifted_by_an_earlier_release(night):
     seen_s = night.site.now_s()
+    night.find("anchor_cracking")
     night.lift_hold()
     night.site.clock.now_s += 10
     log_finding(night.site, "Crew", night.slab_id, Finding(strand=1, what="broken_wire"), happened_s=seen_s)

@@ -73,21 +73,21 @@ def test_too_much_force_is_flagged(pull, force_kips, flags):
 
 def test_a_late_entry_is_judged_at_the_time_that_it_happened(pull, clock):
     clock.hours = 25
-    before_the_break, at_midnight = pull(happened_s=clock.at(9)), pull(force_kips=25, happened_s=clock.at(12))
+    assert pull(strand=1, force_kips=25).body["flags"] == []
+    at_midnight, before_the_break = pull(force_kips=25, happened_s=clock.at(12)), pull(happened_s=clock.at(9))
     assert (before_the_break.happened_s, before_the_break.entered_s) == (clock.at(9), clock.at(25))
     assert before_the_break.body["flags"] == ["early"]
     assert at_midnight.body["flags"] == ["over_force"]
-    assert pull(force_kips=25).body["flags"] == []
 
 
 def test_a_pull_on_hold_is_flagged_for_that_and_for_its_force(site, slab, pull):
     decide(site, "Engineer", slab, "hold", Decision(reason="Honeycomb", strand=9))
     assert pull().body["flags"] == ["held"]
-    assert pull(force_kips=20).body["flags"] == ["held", "over_force"]
     assert pull(strand=10).body["flags"] == []
+    assert pull(force_kips=20).body["flags"] == ["held", "over_force"]
 
 
-@pytest.mark.parametrize(("first_in", "flags"), [(ONE_END_IN, []), (8, ["short"]), (13, ["long"])])
+@pytest.mark.parametrize(("first_in", "flags"), [(ONE_END_IN, []), (8, ["short"]), (12, ["long"])])
 def test_a_missed_elongation_holds_that_strand(site, slab, pull, first_in, flags):
     pull(elongation_in=first_in)
     assert pull(end="B", elongation_in=1.1).body["flags"] == flags
