@@ -1,30 +1,18 @@
-"""The form for a break, given as loads or as strengths, and how a break was judged, in words."""
+"""The forms for a break, given as loads or as strengths, and for a second person's check of it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from fieldapp.engineering.history import Break
 from fieldapp.engineering.job import StrengthKind, field_range
-from fieldapp.engineering.method.assessment import Assessment
-from fieldapp.engineering.method.breaks import judge
-from fieldapp.engineering.method.strength import FLAG_BELOW, SET_ASIDE_BELOW
-from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import BreakResult
+from fieldapp.site.record.bodies import BreakResult, LoadedBreak
 from fieldapp.site.record.specimens import SIZES, from_loads
-from fieldapp.store import Entry
 from fieldapp.units import Display
+from fieldapp.web.entries.break_slips import usual_size
 from fieldapp.web.entries.forms import Typed, when
 from fieldapp.web.shared.forms import Field, Form
-from fieldapp.web.shared.labels import Look
 
-SURPRISING_RATIO = 2
-# The larger of the usual moulds, so that a size left unchanged understates the strength.
-USUAL_SIZES_IN = {"diameter_in": 6, "length_in": 12, "width_in": 6, "depth_in": 6, "span_in": 18}
-CANNOT_CONFIRM = {
-    "too_early": "Made too early to confirm the curve",
-    "after_gap": "Cannot confirm: it follows a gap in the readings",
-    "not_comparable": "This kind cannot confirm the mix's curve",
-}
+DIMENSIONS = {name for names in SIZES.values() for name in names}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,77 +25,59 @@ class BreakAsTyped:
     width_in: float | None = field(default=None, metadata=field_range("Beam width", 1.9, 12))
     depth_in: float | None = field(default=None, metadata=field_range("Beam depth", 1.9, 12))
     span_in: float | None = field(default=None, metadata=field_range("Span", 5.9, 36))
+    loading: Literal["third", "centre"] | None = field(default=None, metadata=field_range("Loaded at"))
 
 
-def break_form(display: Display, typed: Typed, kind: StrengthKind, old: Entry | None) -> Form[BreakAsTyped]:
-    is_si = display.system == "si"
-    initial: dict[str, Any] = {"kind": kind, "given": "loads"}
-    initial |= {name: size * (25 / 25.4 if is_si else 1) for name, size in USUAL_SIZES_IN.items()}
-    if old:
-        initial |= {"kind": old.body["kind"]} | (
-            old.body.get("specimen") or {"given": "strengths", "cylinders_psi": old.body["cylinders_psi"]}
-        )
-    form = Form(BreakAsTyped, display, typed, initial=initial)
-    form.fields["given"].choices = {"loads": "Load", "strengths": "Strength"}
-    form.fields["span_in"].hint = "Loaded at its third points."
-    hint = "Put a space between figures."
-    form.add(Field("loads", "Load on each specimen", "numbers", load_unit(display), hint, required=True))
-    form.add(Field("checked", "I have checked these figures against the machine", "check"))
+def break_form(display: Display, typed: Typed, body: Mapping[str, Any]) -> Form[BreakAsTyped]:
+    """`body` is that of an entry to start from, or only a kind."""
+    # The larger mould and third points, so that what is left unchanged understates the strength.
+    initial: dict[str, Any] = usual_size("splitting", 6, display) | usual_size("flexural", 6, display)
+    initial |= {"kind": body["kind"], "given": "loads", **body.get("specimen", {})}
+    initial["loading"] = "centre" if body.get("is_centre_point") else "third"
+    if "cylinders_psi" in body and "loads_lbf" not in body:
+        initial |= {"given": "strengths", "cylinders_psi": body["cylinders_psi"]}
+    form = _form(display, typed, initial)
     form.add(when())
-    if old and typed is None:
-        form.values["loads"] = " ".join(load_figure(display, lbf) for lbf in old.body.get("loads_lbf", ()))
+    if typed is None:
+        form.values["loads"] = " ".join(load_figure(display, lbf) for lbf in body.get("loads_lbf", ()))
     return form
 
 
-def load_unit(display: Display) -> str:
-    return "kN" if display.system == "si" else "lbf"
+def check_form(display: Display, typed: Typed) -> Form[BreakAsTyped]:
+    """Nothing is filled in, because a default that both people leave would be no second witness."""
+    form = _form(display, typed, {})
+    form.values["given"] = "loads"
+    form.fields["loading"].required = True
+    return form
+
+
+def _form(display: Display, typed: Typed, initial: Mapping[str, Any]) -> Form[BreakAsTyped]:
+    form = Form(BreakAsTyped, display, typed, initial=initial)
+    form.fields["given"].choices = {"loads": "Load", "strengths": "Strength"}
+    form.fields["loading"].choices = {"third": "Third points", "centre": "Centre point"}
+    hint = "Put a space between figures."
+    form.add(Field("loads", "Load on each specimen", "numbers", display.label("lbf"), hint, required=True))
+    return form
 
 
 def load_figure(display: Display, load_lbf: float) -> str:
-    return f"{display.value(load_lbf / 1000, 'kips') if display.system == 'si' else load_lbf:.6g}"
+    return f"{display.value(load_lbf, 'lbf'):.6g}"
 
 
 def read_break(form: Form[BreakAsTyped]) -> BreakResult:
-    if form.read("given") != "loads":
-        told = form.parse(**dict.fromkeys(USUAL_SIZES_IN))
-        return BreakResult(kind=told.kind, cylinders_psi=told.cylinders_psi)
-    needed = SIZES.get(form.read("kind"), ())
+    if form.read("given") == "loads":
+        return read_loads(form)
+    told = form.parse(loading=None, **dict.fromkeys(DIMENSIONS))
+    return BreakResult(kind=told.kind, cylinders_psi=told.cylinders_psi)
+
+
+def read_loads(form: Form[BreakAsTyped]) -> LoadedBreak:
+    kind = form.read("kind")
+    needed = SIZES.get(kind, ())
     for name in needed:
         form.fields[name].required = True
-    told = form.parse(cylinders_psi=(), **{name: None for name in USUAL_SIZES_IN if name not in needed})
-    lbf_per_unit = form.display.to_us(1000, "kips") if form.display.system == "si" else 1
-    loads_lbf = tuple(load * lbf_per_unit for load in form.read("loads"))
-    return from_loads(told.kind, loads_lbf, {name: getattr(told, name) for name in needed})
-
-
-def break_of(entry: Entry) -> Break:
-    return Break(entry.happened_s, entry.body["kind"], tuple(entry.body["cylinders_psi"]))
-
-
-def refuse_a_surprise(entry: Entry, state: Assessment, display: Display) -> None:
-    """Refuse a specimen over twice the expected strength: a mistyped digit could allow final stressing."""
-    judged = judge(break_of(entry), state.cure)
-    highest_psi = max(judged.tested.cylinders_psi)
-    has_no_curve = judged.tested.kind == "flexural" and judged.ratio is None  # and so allows no force
-    if highest_psi > SURPRISING_RATIO * judged.predicted_psi and not has_no_curve:
-        highest, expected = (display.quantity(psi, "psi") for psi in (highest_psi, judged.predicted_psi))
-        raise InputError.at(
-            "checked",
-            f"{highest} is over twice the {expected} expected, and a slipped digit can release final "
-            "stressing; correct the figure, or tick the box",
-        )
-
-
-def judgement(entry: Entry, state: Assessment, display: Display) -> tuple[Look, str]:
-    judged = judge(break_of(entry), state.cure)
-    ratio, words = judged.ratio, ""
-    if ratio is not None:
-        mean, curve = (display.quantity(p, "psi") for p in (judged.tested.mean_psi, judged.predicted_psi))
-        words = f"The mean, {mean}, is {int(ratio * 100)}% of the {curve} expected at that maturity."
-    if judged.status != "confirms" or ratio is None:
-        return Look(CANNOT_CONFIRM.get(judged.status, "Not comparable"), "warning", "question"), words
-    if ratio < SET_ASIDE_BELOW:
-        return Look("Low: the curve is set aside", "alarm", "stop"), words
-    if ratio < FLAG_BELOW:
-        return Look("Low: the curve is scaled down", "warning", "alert"), words
-    return Look("Confirms the curve", "info", "check"), words
+    unused = DIMENSIONS.difference(needed) | (set() if kind == "flexural" else {"loading"})
+    told = form.parse(cylinders_psi=(), **dict.fromkeys(unused))
+    loads_lbf = tuple(form.display.to_us(load, "lbf") for load in form.read("loads"))
+    size = {name: getattr(told, name) for name in needed}
+    return from_loads(told.kind, loads_lbf, size, is_centre_point=told.loading == "centre")

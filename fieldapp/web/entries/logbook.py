@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from fieldapp.engineering.method.assessment import Assessment
 from fieldapp.site.record.bodies import FLAG_WORDS
 from fieldapp.site.record.entry_kinds import kind_of
+from fieldapp.site.record.log_reader import backs
 from fieldapp.site.record.slab_record import SlabRecord
-from fieldapp.site.record.specimens import SIZES
 from fieldapp.store import Entry
 from fieldapp.units import Display, counted
-from fieldapp.web.entries.break_form import judgement, load_figure, load_unit
+from fieldapp.web.entries.break_words import BACKS, figures, judgement
 from fieldapp.web.entries.forms import FINDINGS
 from fieldapp.web.shared.figures import stretch
 from fieldapp.web.shared.labels import ROLES, VERDICTS, Look, duration, sentence
@@ -51,8 +51,12 @@ def crack_words(entry: Entry, display: Display) -> str:
 
 def _in_context(record: SlabRecord, entry: Entry, display: Display, state: Assessment | None) -> Line:
     line = _line(entry, display, all(other.corrects != entry.id for other in record.entries))
-    if entry.kind == "break" and state and line.stands:
-        verdict, words = judgement(entry, state, display)
+    if entry.kind == "break_check":
+        for first in (other for other in record.entries if other.id == entry.body["checks"]):
+            detail = f"{line.detail}. For the break of {display.clock(first.happened_s)}, by {first.author}."
+            line = replace(line, detail=detail, verdict=BACKS[backs(entry, first)] if line.stands else None)
+    if state and (judged := next((e for e in state.strength.breaks if e.tested.id == entry.id), None)):
+        verdict, words = judgement(judged, state.method, display)
         line = replace(line, verdict=verdict, detail=f"{line.detail}. {words}".rstrip())
     old = next((other for other in record.entries if other.id == entry.corrects), None)
     if old is None or old.kind == "assignment":
@@ -88,14 +92,8 @@ def _line(entry: Entry, display: Display, stands: bool) -> Line:
         flags = tuple(FLAG_WORDS.get(flag, flag) for flag in body["flags"] if flag != body["verdict"])
         title = f"Pull: strand {body['strand']}, end {body['end']}"
         return Line(entry, title, detail, VERDICTS[body["verdict"]], flags, stands)
-    if entry.kind == "break":
-        strengths = ", ".join(display.quantity(psi, "psi") for psi in body["cylinders_psi"])
-        if "loads_lbf" in body:
-            loads = ", ".join(load_figure(display, lbf) for lbf in body["loads_lbf"])
-            sizes = (body["specimen"][name] for name in SIZES[body["kind"]])
-            size = " × ".join(display.number(each, "in") for each in sizes)
-            strengths += f", from {loads} {load_unit(display)} on {size} {display.label('in')}"
-        return Line(entry, f"Break: {body['kind']}", strengths, stands=stands)
+    if entry.kind in ("break", "break_check"):
+        return Line(entry, f"{title}: {body['kind']}", figures(body, display), stands=stands)
     if entry.kind == "pass":
         name = "Final stressing" if body["stage"] == "final" else f"Pass {body['number']}"
         force, allowed = (display.quantity(body[key], "kips") for key in ("force_kips", "allowed_kips"))
@@ -126,7 +124,8 @@ def _line(entry: Entry, display: Display, stands: bool) -> Line:
         return Line(entry, title, detail, stands=stands)
     if entry.kind == "assignment":
         detail = body["probe"] + ("" if body["probe"] == body["channel"] else f", from {body['channel']}")
-        detail += f": {ROLES[body['role']].lower()} from {display.clock(body['from_s'])}"
+        truck = ", in the last truck's concrete," if body.get("in_last_truck") else ""
+        detail += f": {ROLES[body['role']].lower()}{truck} from {display.clock(body['from_s'])}"
         if body["until_s"] is None:
             return Line(entry, title, detail, stands=stands)
         return Line(entry, "Assignment ended", f"{detail} to {display.clock(body['until_s'])}", stands=stands)

@@ -40,6 +40,22 @@ preview?.closest("form").addEventListener("input", async ({ currentTarget: { ele
   }
 });
 
+// A break is shown against the curve once the typing pauses. A picture of other figures is never left showing.
+const scale = document.querySelector("[data-break-preview]");
+scale?.closest("form").addEventListener("input", ({ currentTarget: form }) => {
+  asking?.abort();
+  const { signal } = (asking = new AbortController());
+  scale.replaceChildren();
+  setTimeout(async () => {
+    try {
+      const answer = await fetch(scale.dataset.breakPreview, { method: "POST", body: new FormData(form), signal });
+      if (answer.ok) scale.innerHTML = await answer.text();
+    } catch {
+      // Superseded, or offline: saving makes the same comparison.
+    }
+  }, 400);
+});
+
 const photo = document.querySelector("[data-largest]");
 photo?.addEventListener("change", () => {
   if (!(photo.files[0]?.size > photo.dataset.largest)) return photo.setCustomValidity("");

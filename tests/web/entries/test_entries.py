@@ -1,4 +1,4 @@
-"""Passes, breaks, cracks, decisions and corrections, as the slab's pages take them."""
+"""Passes, cracks, decisions and corrections, as the slab's pages take them."""
 
 import re
 from io import BytesIO
@@ -7,11 +7,11 @@ import pytest
 from PIL import Image
 
 from fieldapp.web import create_app
+from tests.support.decisions import hold_keys
 from tests.web.slab.test_slab import PULL, post
-from tests.web.support import add_jack, add_slab, at, client_of, use_si, words_of
+from tests.web.support import add_jack, at, client_of, words_of
 
 ONCE = {"entry_id": "b" * 32}
-LOADS = {"given": "loads", "kind": "splitting", "diameter_in": "6", "length_in": "12"}
 
 
 @pytest.fixture
@@ -41,41 +41,6 @@ def test_a_pass_is_released_once_and_withdrawn_by_a_hold(site, inspector, slab_i
     assert "does not call for a pass" in inspector.get(f"/slabs/{slab_id}/passes/target").text
 
 
-@pytest.mark.parametrize(
-    ("typed", "psi"),
-    [
-        (LOADS | {"loads": "6000"}, 53.05),  # 12 000 / (π × 72)
-        (LOADS | {"kind": "compressive", "diameter_in": "4", "loads": "6283"}, 500),  # on 12.566 in²
-        (
-            LOADS | {"kind": "flexural", "width_in": "6", "depth_in": "4", "span_in": "12", "loads": "800"},
-            100,
-        ),
-    ],
-)
-def test_a_break_from_its_load(site, client, slab_id, typed, psi):
-    assert "Saved. Break" in post(client, slab_id, "breaks", **typed).text
-    body = last(site, slab_id, "break").body
-    assert body["cylinders_psi"] == pytest.approx([psi], rel=1e-3)
-    assert body["loads_lbf"] == [float(typed["loads"])]
-
-
-def test_a_break_in_kilonewtons(site, client, slab_id):
-    use_si(site)
-    page = post(
-        client, slab_id, "breaks", **LOADS | {"diameter_in": "150", "length_in": "300", "loads": "30"}
-    )
-    assert "0.42 MPa, from 30 kN on 150 × 300 mm" in words_of(page)  # 60 000 / (π × 45 000)
-
-
-def test_a_slipped_digit_needs_a_tick(site, client):
-    slab_id = add_slab(site, confirmed=False)
-    typed = LOADS | {"loads": "6000 60000", "at": "2026-06-09T21:30"}
-    assert marked(post(client, slab_id, "breaks", **typed)) == ["checked"]
-    assert marked(post(client, slab_id, "breaks", **typed | {"loads": "6000000"})) == ["loads"]
-    assert site.slab(slab_id).of_kind("break") == []
-    assert "Confirms the curve" in post(client, slab_id, "breaks", **typed, checked="on").text
-
-
 def test_a_cracks_photo_survives_a_refusal_and_is_small_and_upright(site, client, slab_id):
     file, exif = BytesIO(), Image.Exif()
     exif[0x0112] = 6  # the camera was turned a quarter
@@ -101,15 +66,16 @@ def test_what_is_no_photo_is_refused(site, client, slab_id, size, status):
     assert site.store.attachments.hashes() == site.slab(slab_id).of_kind("crack") == []
 
 
-def test_only_an_engineer_waives_accepts_or_releases(site, clock, client, inspector, slab_id):
+def test_only_an_engineer_waives_accepts_or_lifts(site, clock, client, inspector, slab_id):
     post(inspector, slab_id, "holds", strand="3", reason="Kinked")
     clock.now_s += 1
     assert "does not protect against a bad batch" in client.get(f"/slabs/{slab_id}/waivers").text
-    assert marked(post(client, slab_id, "releases", strand="4", reason="Sound")) == ["strand"]
+    assert post(client, slab_id, "releases", holds="no such/4", reason="Sound").status_code == 422
+    holds = hold_keys(site, slab_id, 3)
     for what in ("waivers", "acceptances", "releases"):
-        assert post(inspector, slab_id, what, strand="3", reason="Sound").status_code == 403
-        assert marked(post(client, slab_id, what, strand="3")) == ["reason"]
-        assert "Saved." in post(client, slab_id, what, strand="3", reason="Sound").text
+        assert "engineer" in marked(post(inspector, slab_id, what, holds=holds, reason="Sound"))
+        assert marked(post(client, slab_id, what, holds=holds)) == ["reason"]
+        assert "Saved." in post(client, slab_id, what, holds=holds, reason="Sound").text
     assert site.advice(slab_id).state.strands[2].hold is None
 
 
@@ -119,7 +85,7 @@ def test_only_an_engineer_waives_accepts_or_releases(site, clock, client, inspec
         ("hold", [{"reason": "Spalling"}], 403),
         ("finding", [{"strand": "2", "what": "broken_wire"}], 403),
         ("pull", [PULL | {"elongation_in": "3"}, PULL | {"end": "B", "elongation_in": "1"}], 403),
-        ("break", [{"kind": "splitting", "cylinders_psi": "30"}], 403),
+        ("break", [{"kind": "splitting", "cylinders_psi": "30", "answer": "as_typed"}], 403),
         ("pull", [PULL], 200),
         ("note", [{"note": "Windy"}], 200),
     ],
