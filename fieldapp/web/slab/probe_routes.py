@@ -12,6 +12,7 @@ from fieldapp.site.stressing.decisions import withdraw
 from fieldapp.web.entries.flow import filing_of, saved
 from fieldapp.web.shared.access import allow, current_author
 from fieldapp.web.shared.context import current_display, current_site
+from fieldapp.web.slab.handheld_query import doubt_about
 from fieldapp.web.slab.probes import exclusion_form, handheld_form, probe_rows, restore_form
 from fieldapp.web.slab.routes import render_page
 
@@ -32,6 +33,13 @@ def handheld(slab_id: str) -> ResponseReturnValue:
     form = handheld_form(probe_rows(site.slab(slab_id)), current_display(), request.form)
     with form.refusals():
         told = form.parse()
+        # The confirmation names what was queried, so that another figure is queried afresh.
+        reading = f"{told.temp_f:g} {told.probe}"
+        if request.form.get("confirmed") != reading:
+            cure = site.assessment(site.slab(slab_id)).cure
+            if why := doubt_about(told, cure, form.read("at") or site.now_s(), form.display):
+                form.values["queried"] = reading
+                raise InputError.at("temp_f", why)
         entry = log_handheld(site, current_author(), slab_id, told, **filing_of(form))
         return saved(form, entry, slab_id, asdict(told))
     return render_page(slab_id, handheld_form=form), form.status

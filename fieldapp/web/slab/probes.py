@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 
 from fieldapp.engineering.advice.advise import Advice
+from fieldapp.engineering.advice.ways_out import implausible
+from fieldapp.engineering.method.assessment import Assessment
+from fieldapp.engineering.method.cold_probes import MAY_BE_REAL
 from fieldapp.engineering.method.curing import Cure
 from fieldapp.engineering.method.probe_faults import FAULT_WORDS
 from fieldapp.engineering.method.tracks import STALE_AFTER_S
@@ -25,6 +28,10 @@ from fieldapp.web.shared.labels import Look
 Typed = Mapping[str, str] | None
 FAULTS_SHOWN_FOR_S = 48 * 3600.0
 MOST_FLAGS, MOST_NOTES = 60, 4  # for each probe
+STILL_COLD = (
+    "It read colder than the others, and the slab's strength allows for that until a handheld reading "
+    "at its place contradicts it."
+)
 
 
 @dataclass
@@ -42,6 +49,10 @@ class ProbeRow:
     def channel(self) -> str:
         """The device that feeds it now, if any does."""
         return max(self.feeds, key=lambda each: (not each.channel.startswith(HANDHELD), each.from_s)).channel
+
+    @property
+    def in_last_truck(self) -> bool:
+        return any(feed.in_last_truck for feed in self.feeds)
 
 
 def probe_rows(record: SlabRecord) -> list[ProbeRow]:
@@ -62,7 +73,12 @@ def card_and_charts(site: Site, record: SlabRecord, advice: Advice, display: Dis
         if any(probe.name == row.name for probe in cure.probes):
             _add_suspects(row, cure, display)
             _add_fault_codes(row, site, cure.at_s, display)
-            _judge(row, cure)
+            _judge(row, advice.state)
+        elif any(probe.name == row.name for probe in cure.excluded_cold):
+            row.health = Look("Excluded, but its cold counts", "warning", "alert")
+            row.notes.append((cure.at_s, STILL_COLD))
+        least = cure.least_mature
+        row.governs = len(cure.tracks) > 1 and least is not None and least.probe.name == row.name
         flags += [
             (at_s, None if temp_f is None else round(display.value(temp_f, "f"), 2))
             for at_s, temp_f in row.flags[:: len(row.flags) // MOST_FLAGS + 1]
@@ -88,10 +104,17 @@ def forms(rows: list[ProbeRow], display: Display) -> dict[str, Form[Any]]:
 
 
 def handheld_form(rows: list[ProbeRow], display: Display, typed: Typed = None) -> Form[Handheld]:
-    in_use = [row for row in rows if not row.exclusions]
-    if any(row.feeds[0].role not in ("air", "cylinder") for row in in_use):
-        form = Form(Handheld, display, typed, initial={"probe": in_use[0].name} if len(in_use) == 1 else None)
-        _choose_probe(form.fields["probe"], in_use)
+    if any(row.feeds[0].role not in ("air", "cylinder") for row in rows if not row.exclusions):
+        form = Form(Handheld, display, typed, initial={"probe": rows[0].name} if len(rows) == 1 else None)
+        probe = form.fields["probe"]
+        probe.kind, probe.choices = (
+            "choice",
+            {r.name: r.name + " (excluded)" * bool(r.exclusions) for r in rows},
+        )
+        if any(row.exclusions for row in rows):
+            probe.hint = (
+                "A reading at an excluded probe's place only tests whether that place is really cold."
+            )
     else:
         form = Form(Handheld, display, typed, initial={"probe": "Handheld meter"})
         form.fields["probe"].label = "Name for this spot in the slab"
@@ -124,7 +147,11 @@ def _add_suspects(row: ProbeRow, cure: Cure, display: Display) -> None:
     row.flags += zip(raw.times_s[left_out].tolist(), raw.temps_f[left_out].tolist(), strict=True)
     for each in cure.suspects:
         if each.probe == row.name:
-            row.notes.append(_note(each.start_s, each.end_s, each.count, FAULT_WORDS[each.fault], display))
+            in_run = (raw.times_s >= each.start_s) & (raw.times_s <= each.end_s)
+            count, why = min(each.count, int((in_run & left_out).sum())), FAULT_WORDS[each.fault]
+            if each.fault == "below_ticket" or (each.fault in MAY_BE_REAL and count < each.count):
+                why += ". Its cold readings still count"
+            row.notes.append(_note(each.start_s, each.end_s, count, why, display))
 
 
 def _add_fault_codes(row: ProbeRow, site: Site, at_s: float, display: Display) -> None:
@@ -145,12 +172,15 @@ def _note(start_s: float, end_s: float, count: int, why: str, display: Display) 
     return end_s, f"{when}: {why}." + (f" {counted(count, 'reading')} left out." if count else "")
 
 
-def _judge(row: ProbeRow, cure: Cure) -> None:
+def _judge(row: ProbeRow, state: Assessment) -> None:
     row.notes.sort(reverse=True)
-    least = cure.least_mature
-    row.governs = len(cure.tracks) > 1 and least is not None and least.probe.name == row.name
-    last_s = row.last[0] if row.last else 0.0
-    if row.notes and row.notes[0][0] >= max(last_s, cure.at_s - STALE_AFTER_S):
+    cure, last_s = state.cure, row.last[0] if row.last else 0.0
+    faults = {each.fault for each in implausible(state) if each.probe == row.name}
+    if faults == {"below_ticket"}:
+        row.health = Look("Too cold, but it counts", "alarm", "alert")
+    elif faults:
+        row.health = Look("Too hot: left out", "alarm", "alert")
+    elif row.notes and row.notes[0][0] >= max(last_s, cure.at_s - STALE_AFTER_S):
         row.health = Look("Suspect", "alarm", "alert")
     elif all(feed.until_s is not None for feed in row.feeds):
         row.health = Look("Ended", "plain", "pause")
