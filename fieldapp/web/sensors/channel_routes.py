@@ -7,7 +7,7 @@ from typing import Any
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from fieldapp.engineering.history import Role
+from fieldapp.engineering.history import IN_THE_SLAB, Role
 from fieldapp.site.errors import InputError, NotFoundError
 from fieldapp.site.record.bodies import Decision, text_field
 from fieldapp.site.record.slab_record import SlabRecord
@@ -23,7 +23,8 @@ blueprint = Blueprint("channels", __name__, url_prefix="/devices/channel")
 Typed = Mapping[str, str] | None
 STARTS_LATE = (
     "its readings here start over 2 h after batching, so it earns nothing for the time missed and will "
-    "govern the slab's strength. If it replaces a probe, carry that one on. Otherwise tick this box"
+    "govern the slab's strength. If it replaces a probe, carry that one on. If it is in the last "
+    "truck's concrete, say so, once that truck's time is entered. Otherwise tick this box"
 )
 
 
@@ -33,6 +34,7 @@ class Placing:
     probe: str | None = field(default=None, metadata=text_field("Name for the probe", 200))
     role: Role = field(default="slab", metadata={"title": "Where it is"})
     from_s: float = field(metadata={"title": "When it went in"})
+    in_last_truck: bool = field(default=False, metadata={"title": "It is in the last truck's concrete"})
 
 
 @blueprint.route("", methods=["GET", "POST"])
@@ -45,6 +47,8 @@ def page() -> ResponseReturnValue:
     form = _assign_form(row, record, request.form)
     with form.refusals():
         told, author = form.parse(), current_author()
+        if told.in_last_truck and not told.carries_on and told.role not in IN_THE_SLAB:
+            raise InputError.at("in_last_truck", "that is only for a probe in the slab; untick it")
         try:
             with site.store.transaction():
                 channels.assign(
@@ -56,8 +60,11 @@ def page() -> ResponseReturnValue:
                     carries_on=told.carries_on,
                     name=told.probe,
                     role=told.role,
+                    in_last_truck=told.in_last_truck,
                 )
-                is_late = channels.starts_late(site, record, row.name, told.role, told.from_s)
+                is_late = channels.starts_late(
+                    site, record, row.name, told.role, told.from_s, in_last_truck=told.in_last_truck
+                )
                 if is_late and not told.carries_on and not form.read("late"):
                     raise InputError.at("late", STARTS_LATE)
         except InputError as error:
@@ -143,6 +150,12 @@ def _assign_form(row: ChannelRow, record: SlabRecord, typed: Typed = None) -> Fo
         "from_s"
     ].hint = (
         f"The slab was batched at {display.clock(batched_s)}. Readings before the time here do not count."
+    )
+    last_s = record.job.pour.last_batched_s
+    fields["in_last_truck"].hint = (
+        "The app then stops assuming younger concrete elsewhere in the slab, so tick it only if you are sure."
+    ) + (
+        "" if last_s is None else f" The probe counts from that truck's batching, at {display.clock(last_s)}."
     )
     form.add(Field("late", "Assign it all the same", "check"))
     return form

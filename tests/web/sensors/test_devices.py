@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from fieldapp.site.sensors.channels import is_simulated, own_channels
 from fieldapp.site.sensors.simulators import simulator_kinds
 from fieldapp.site.sensors.sources import Intake
-from fieldapp.site.setup.slabs import save_slab
+from fieldapp.site.setup.slabs import save_slab, set_last_truck
 from fieldapp.web import create_app
 from firmware_bridge.mqtt.broker import EmbeddedBroker
 from firmware_bridge.mqtt.source import Publisher
@@ -106,6 +106,28 @@ def test_a_late_new_probe_needs_a_second_look_but_a_replacement_does_not(site, c
     assert site.advice(slab_id).state.cure.maturity == pytest.approx(before, rel=0.01)
     assert assign(client, slab_id, "late", late="on", **when).status_code == 200
     assert site.advice(slab_id).state.cure.least_mature.probe.name == "late"
+
+
+def test_a_probe_in_the_last_truck_starts_from_that_truck(site, client, intake, slab_id):
+    job = site.slab(slab_id).job
+    pour = replace(job.pour, last_batched_s=None)
+    slab_id = save_slab(site, "Inspector", replace(job, pour=pour, slab=replace(job.slab, name="Long")))
+    intake.store(
+        [replace(e, channel="end") for e in series3_readings(site.now_s()) if e.device_s >= at("15:00")]
+    )
+    typed = {"from_s": "2026-06-09T15:00", "in_last_truck": "on"}
+    words = words_of(assign(client, slab_id, "end", **typed))
+    assert "The last truck's time is not entered yet" in words
+    assert "start over 2 h after batching" in words
+    set_last_truck(site, "Inspector", slab_id, at("14:45"), by_engineer=False)
+    assert assign(client, slab_id, "end", from_s=typed["from_s"]).status_code == 422
+    assert "only for a probe in the slab" in assign(client, slab_id, "end", role="air", **typed).text
+    assert assign(client, slab_id, "end", **typed).status_code == 200
+    cure = site.advice(slab_id).state.cure
+    assert (cure.lag_s, cure.gaps) == (0, [])
+    words = words_of(client.get(f"/slabs/{slab_id}"))
+    assert "In the slab · in the last truck's concrete" in words
+    assert "end: in the slab, in the last truck's concrete, from Tue 15:00" in words
 
 
 def test_an_assignment_is_ended_or_withdrawn(site, client, slab_id):
