@@ -1,8 +1,11 @@
 """A released pass on the Series III slab, and a crew's hands."""
 
+from playwright.sync_api import expect
+
 from fieldapp.site.record.bodies import PullReport
 from fieldapp.site.stressing.passes import authorise_pass
 from fieldapp.site.stressing.pulls import log_pull as record_pull
+from tests.support.decisions import lift, prove_the_jack
 from tests.web.support import add_jack
 
 PHONE = (390, 844)
@@ -13,15 +16,32 @@ def release(site, slab_id, force_kips=15.2, **jack):
     return authorise_pass(site, "Inspector", slab_id, force_kips, add_jack(site, **jack))
 
 
+def release_checked(site, slab_id, force_kips=15.2, **jack):
+    """As `release`, and a strand has agreed with the jack, so the crew has its targets."""
+    entry = release(site, slab_id, force_kips, **jack)
+    prove_the_jack(site, slab_id)
+    return entry
+
+
 def finish(site, slab_id):
+    """Far more force than is allowed, so the engineer has to lift the holds."""
     slab = site.slab(slab_id).job.slab
     for strand in range(1, len(slab.offsets_in) + 1):
         for end in slab.ends:
             record_pull(site, "Crew", slab_id, PullReport(strand=strand, end=end, force_kips=47))
+    lift(site, slab_id)
 
 
 def pulls(site, slab_id):
     return site.slab(slab_id).of_kind("pull")
+
+
+def checks(site, slab_id):
+    return site.slab(slab_id).of_kind("jack_check")
+
+
+def shows(page, selector, text):
+    expect(page.locator(selector)).to_contain_text(text, timeout=20000)
 
 
 def type_pull(page, gauge, elongation):

@@ -7,14 +7,16 @@ from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import generate_csrf
 
+from fieldapp.engineering.advice.ways_out import unsettled_breaks
 from fieldapp.site.audit.review import tails_may_be_cut
 from fieldapp.site.errors import InputError
 from fieldapp.site.stressing.board import current_board
 from fieldapp.site.stressing.passes import USABLE_OFFLINE_S
 from fieldapp.web.crew.live_state import state_of
 from fieldapp.web.crew.script_text import script_words
-from fieldapp.web.crew.sent_entries import log_sent, maker_token, refusal
-from fieldapp.web.crew.targets import Work, pass_title, span, when, work_on
+from fieldapp.web.crew.sent_entries import log_sent, log_sent_check, maker_token, refusal
+from fieldapp.web.crew.stops import stops_after
+from fieldapp.web.crew.targets import Work, pass_title, pause_span, span, when, work_on
 from fieldapp.web.shared.access import allow, current_author
 from fieldapp.web.shared.context import current_site, services
 
@@ -24,7 +26,7 @@ MOST_TAILS = 20
 
 @blueprint.context_processor
 def _helpers() -> dict[str, Any]:
-    return {"pass_title": pass_title, "span": span, "when": when, "script_words": script_words}
+    return {each.__name__: each for each in (pass_title, pause_span, span, when, script_words)}
 
 
 @blueprint.get("/")
@@ -73,8 +75,24 @@ def entries(slab_id: str) -> ResponseReturnValue:
         entry = log_sent(site, slab_id, request.get_json(silent=True))
     except InputError as error:
         return {"refused": refusal(error)}, 422
-    body = entry.body
-    return {"id": entry.id, "verdict": body.get("verdict") or body["what"], "flags": body.get("flags", [])}
+    return {
+        "id": entry.id,
+        "verdict": entry.body.get("verdict") or entry.body["what"],
+        "flags": entry.body.get("flags", []),
+        "stops": stops_after(site.assessment(site.slab(slab_id)), entry.id),
+    }
+
+
+@blueprint.post("/slabs/<slab_id>/jack-check")
+@allow("crew")
+def jack_check(slab_id: str) -> ResponseReturnValue:
+    site = current_site()
+    site.slab(slab_id)
+    try:
+        entry = log_sent_check(site, current_author(), slab_id, request.get_json(silent=True))
+    except InputError as error:
+        return {"refused": refusal(error)}, 422
+    return {"id": entry.id, "verdict": entry.body["verdict"]}
 
 
 @blueprint.get("/slabs/<slab_id>/card")
@@ -111,4 +129,7 @@ def _passes() -> dict[str, Any]:
     resting += [record for record, _ in board.slabs if tails_may_be_cut(record)]
     resting.sort(key=lambda record: -record.entries[-1].position)
     tails = [(record, tails_may_be_cut(record)) for record in resting[:MOST_TAILS]]
-    return {"released": released, "coming": coming, "others": others, "tails": tails}
+    breaks = [
+        (record, one.tested) for record, advice in board.slabs for one in unsettled_breaks(advice.state)
+    ]
+    return {"released": released, "breaks": breaks, "coming": coming, "others": others, "tails": tails}

@@ -1,4 +1,4 @@
-"""An entry that a phone sends, perhaps long after it was made and with someone else signed in."""
+"""What a phone sends. A pull or a finding may come long after it was made, with someone else signed in."""
 
 from typing import Any, Literal
 
@@ -12,6 +12,7 @@ from fieldapp.engineering.job import End
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import Finding, FindingKind, PullReport
 from fieldapp.site.site import Site
+from fieldapp.site.stressing.jack_checks import log_jack_check
 from fieldapp.site.stressing.pulls import log_finding, log_pull
 from fieldapp.site.validation import build, instant_s
 from fieldapp.store import Entry
@@ -41,6 +42,17 @@ class Sent(BaseModel):
     elongation: str = ""
     seating: str = ""
     note: str = ""
+
+
+class SentCheck(BaseModel):
+    """The elongation at a new calibration's pause. It asks for a permission, so it is never sent late."""
+
+    id: str = Field(pattern="^[0-9a-f]{32}$")
+    pass_id: str
+    strand: int
+    end: End
+    units: System
+    elongation: str
 
 
 def maker_token(author: str, slab_id: str) -> str:
@@ -81,6 +93,23 @@ def log_sent(site: Site, slab_id: str, payload: object) -> Entry:
     )
 
 
+def log_sent_check(site: Site, author: str, slab_id: str, payload: object) -> Entry:
+    try:
+        sent = SentCheck.model_validate(payload)
+    except ValidationError as error:
+        raise InputError(_("The tablet cannot use this entry. Enter it again.")) from error
+    length = _number("elongation_in", sent.elongation, fractions=sent.units == "us")
+    if length is None:
+        raise InputError(_("Give the elongation at the pause."))
+    drawn_in = Display(sent.units).to_us(length, "in")
+    entry = log_jack_check(
+        site, author, slab_id, sent.pass_id, sent.strand, sent.end, drawn_in, entry_id=sent.id
+    )
+    if (entry.subject, entry.kind) != (slab_id, "jack_check"):  # another entry has this id
+        raise InputError(_("The tablet cannot use this entry. Enter it again."))
+    return entry
+
+
 def refusal(error: InputError) -> str:
     """In the reader's language, which the site's own messages are not."""
     reading = _("The gauge reading cannot be right. Check the figure and its unit.")
@@ -89,6 +118,7 @@ def refusal(error: InputError) -> str:
         "strand": _("This slab has no such strand or end. Choose another."),
         "end": _("This slab has no such strand or end. Choose another."),
         "jack": _("This site has no such jack. Choose another."),
+        "pass": _("That pass is over, or that anchor is already pulled. Let the jack down."),
         "gauge_psi": reading,
         "force_kips": reading,
         "elongation_in": _("The elongation cannot be right. Check the figure and its unit."),

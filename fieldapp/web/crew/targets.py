@@ -1,31 +1,19 @@
 """An authorised pass as the crew works it: each anchor's gauge target and expected elongation."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 from flask_babel import gettext as _
 
 from fieldapp.engineering.advice.advise import Advice
-from fieldapp.engineering.history import Pull
-from fieldapp.engineering.job import End, Job
-from fieldapp.engineering.method.elongation import JudgedPull, judge_pull, tolerance_in
+from fieldapp.engineering.job import End
 from fieldapp.site.record.slab_record import JackRecord
 from fieldapp.site.site import Site
+from fieldapp.site.stressing.jack_checks import Pause, pause_for
 from fieldapp.site.stressing.passes import PASS_LASTS_S, open_pass_or_withdraw
 from fieldapp.store import Entry
 from fieldapp.units import Display
+from fieldapp.web.crew.draws import Draw, draws
 from fieldapp.web.shared import figures
-
-
-@dataclass(frozen=True)
-class Draw:
-    centre_in: float
-    tolerance_in: float
-    is_judged: bool  # otherwise only a guide: the verdict waits for the other end
-
-    @property
-    def range_in(self) -> tuple[float, float]:
-        return max(self.centre_in - self.tolerance_in, 0), max(self.centre_in + self.tolerance_in, 0)
 
 
 @dataclass(frozen=True)
@@ -34,6 +22,7 @@ class Target:
     end: End
     alone: Draw  # if this end is pulled next
     both: Draw | None  # the two ends added up, if the other is still to pull and goes first
+    was_paused: bool  # the jack was checked here, so this pull is half made
 
 
 @dataclass(frozen=True)
@@ -44,6 +33,7 @@ class Work:
     force_kips: float  # at that mark of the gauge
     until_s: float
     targets: tuple[Target, ...]
+    pause: Pause | None  # while there is one, no screen may show the targets
 
 
 @dataclass(frozen=True)
@@ -63,13 +53,16 @@ def work_on(site: Site, slab_id: str, advice: Advice) -> Work | NoWork:
     mark = jack.jack.target(released.force_kips)
     if mark is None:  # calibrated afresh just now; the next poll finds the pass withdrawn
         return _why_not(site, slab_id, advice)
+    record = site.slab(slab_id)
+    checks = (each for each in record.of_kind("jack_check") if each.position > entry.position)
+    paused = {(each.body["strand"], each.body["end"]) for each in checks}
     targets = []
     for number, end in released.left:
         other = next((e for n, e in released.left if n == number and e != end), None)
-        draws = _draws(state.job, state.strands[number - 1].pulls, number, mark[1], end, other)
-        targets.append(Target(number, end, *draws))
+        alone, both = draws(state.job, state.strands[number - 1].pulls, number, mark[1], end, other)
+        targets.append(Target(number, end, alone, both, (number, end) in paused))
     until_s = min(entry.happened_s + PASS_LASTS_S, jack.jack.calibrated_s + lasts_days * 86400)
-    return Work(entry, jack, *mark, until_s, tuple(targets))
+    return Work(entry, jack, *mark, until_s, tuple(targets), pause_for(site, record, state, released))
 
 
 def pass_title(stage: str, number: int) -> str:
@@ -77,7 +70,14 @@ def pass_title(stage: str, number: int) -> str:
 
 
 def span(display: Display, low_in: float, high_in: float) -> str:
+    if low_in > high_in:  # an earlier pass drew so short that making it up would hold the slab
+        return "–"
     return figures.stretch_range(display, low_in, high_in).replace(" to ", " – ")
+
+
+def pause_span(display: Display, pause: Pause) -> str:
+    low_in, high_in = pause.expected_in - pause.tolerance_in, pause.expected_in + pause.tolerance_in
+    return span(display, max(low_in, 0), high_in)
 
 
 def when(display: Display, time_s: float) -> str:
@@ -88,11 +88,15 @@ def when(display: Display, time_s: float) -> str:
 
 
 def _why_not(site: Site, slab_id: str, advice: Advice) -> NoWork:
+    record = site.slab(slab_id)
+    if {hold.id for hold in advice.state.holds} & {each.id for each in record.of_kind("jack_check")}:
+        detail = _("Stop. Let the jack down. Call the inspector.")
+        return NoWork(_("The strand does not agree with the gauge"), detail, True)
     if advice.state.hold:
-        return NoWork(_("This slab is on hold"), _("Do not stress. The engineer must release it."), True)
+        detail = _("Do not stress until the hold is lifted. Call the inspector.")
+        return NoWork(_("This slab is on hold"), detail, True)
     if advice.action == "done":
         return NoWork(_("Stressing is finished"), _("Every strand has its final force."), is_done=True)
-    record = site.slab(slab_id)
     last = next((each for each in reversed(record.entries) if each.kind == "pass"), None)
     if last and last not in record.of_kind("pass"):
         return NoWork(_("The pass was withdrawn"), _("Do not stress. Wait for the inspector."), True)
@@ -101,20 +105,3 @@ def _why_not(site: Site, slab_id: str, advice: Advice) -> NoWork:
     if last:
         return NoWork(_("The pass is finished"), _("Wait for the inspector to release the next."))
     return NoWork(_("No pass is released"), _("Do not stress. Wait for the inspector."))
-
-
-@lru_cache(maxsize=2048)  # every phone asks every two seconds
-def _draws(
-    job: Job, pulls: tuple[JudgedPull, ...], strand: int, force_kips: float, end: End, other: End | None
-) -> tuple[Draw, Draw | None]:
-    def after(earlier: tuple[JudgedPull, ...], drawn_in: float) -> Draw:
-        judged = judge_pull(job, earlier, Pull(0.0, strand, end, force_kips))
-        expected = judged.expected
-        if judged.verdict == "awaits_other_end":
-            return Draw(drawn_in + expected.pull_in, tolerance_in(expected.pull_in, job.limits), False)
-        return Draw(drawn_in + expected.sum_in - expected.measured_before_in, expected.tolerance_in, True)
-
-    if other is None:
-        return after(pulls, 0), None
-    first = judge_pull(job, pulls, Pull(0.0, strand, other, force_kips))
-    return after(pulls, 0), after((*pulls, first), first.expected.pull_in)

@@ -32,10 +32,8 @@ export function keep(entry) {
   return entry;
 }
 
-export function add(values) {
-  const id = Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
-  return keep({ ...values, id, place: (waiting().at(-1)?.place ?? 0) + 1 });
-}
+export const newId = () => Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
+export const add = (values) => keep({ ...values, id: newId(), place: (waiting().at(-1)?.place ?? 0) + 1 });
 
 export function drop(id) {
   unstored.delete(id);
@@ -66,10 +64,18 @@ export async function ask(url, entry) {
   }
 }
 
+const freshToken = async () => (await ask(byId("outbox").dataset.tokenUrl)).body?.csrf_token;
+
+// For what must not wait here: it is tried once, and not kept.
+export async function sendNow(url, entry) {
+  csrfToken = await freshToken();
+  return csrfToken ? ask(url, entry) : { status: 0, body: null };
+}
+
 // In order, stopping at the first that may yet get through. One that is refused stays, and the rest go on.
 export async function send(onAnswer = () => {}) {
   for (let entry; (entry = waiting().find((each) => !each.refused)); ) {
-    csrfToken ??= (await ask(byId("outbox").dataset.tokenUrl)).body?.csrf_token;
+    csrfToken ??= await freshToken();
     if (!csrfToken) return;
     const { status, body } = await ask(entry.url, entry);
     if (status === 200 && body?.id === entry.id) {

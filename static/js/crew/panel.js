@@ -3,27 +3,31 @@ import { range } from "./figures.js";
 import { isAlarm } from "./rules.js";
 import { byId, say, write } from "./words.js";
 
-const TONES = { go: "go", stop: "alarm", wait: "plain", done: "plain" };
+const TONES = { go: "go", pause: "info", stop: "alarm", wait: "plain", done: "plain" };
 
 export const nameOf = (state, anchor) => say(state.anchors.some((each) => each.end === "B") ? "anchor" : "strand", anchor);
 export const verdictText = (verdicts) =>
   [...new Set(isAlarm(verdicts) ? verdicts.filter((each) => isAlarm([each])) : verdicts)].map((each) => say(each)).join(". ");
 
-// With a `target` it is a go. Otherwise `title` and `detail` say why not, and `button` is the way on.
-export function showTarget(state, heading, { look, target, title = "", detail = "", button }) {
+// With a `target` it is a go, and with a `pause` a go as far as that.
+// Otherwise `title` and `detail` say why not, and `button` is the way on.
+export function showTarget(state, heading, { look, target, pause, note, title = "", detail = "", button }) {
+  const mark = pause ?? (target && state.pass);
   byId("target").className = `target tone-${TONES[look]}`;
   byId("target").dataset.state = look;
   write("anchor", heading);
   write("target-state", say(look));
-  byId("go").hidden = !target;
-  byId("no-go").hidden = Boolean(target);
-  const jack = target && state.jacks.find((each) => each.id === state.jack);
-  write("target-gauge", target ? state.pass.gauge : "");
+  byId("go").hidden = !mark;
+  byId("no-go").hidden = Boolean(mark);
+  const jack = mark && state.jacks.find((each) => each.id === state.jack);
+  write("target-gauge", mark?.gauge ?? "");
   write("target-unit", jack?.unit ?? "");
+  write("target-note", note ? say(note, { gauge: `${mark.gauge} ${jack.unit}` }) : "");
   write("target-jack", jack?.name ?? "");
-  write("target-force", target ? state.pass.force : "");
-  write("target-range", target ? range(target.draw, state.units) : "");
-  write("range-label", say(target?.draw.is_judged ? "elongation" : "guide"));
+  write("target-force", mark?.force ?? "");
+  write("target-range", pause?.range ?? (target ? range(target.draw, state.units) : ""));
+  write("range-label", say(pause || target?.draw.is_judged ? "elongation" : "guide"));
+  write("resume", say(state.pause ? "back_to_check" : "next_strand"));
   write("why", title);
   write("why-detail", detail);
   for (const id of ["understood", "resume", "sign-in"]) byId(id).hidden = id !== button;

@@ -1,40 +1,79 @@
 // What may be pulled, from the tablet's last word and the entries that it had not seen by then.
 import { readInches, readNumber } from "./figures.js";
 
-const STOPS_SLAB = ["broken_wire", "anchor_cracking"];
+const STOPS_SLAB = ["broken_wire", "anchor_cracking", "too_much_force", "overdrawn", "second_miss", "slab_held"];
+const NEAR_TARGET = 0.1; // further off than this share of the gauge target, only the tablet can judge a pull
 const HARMLESS = ["saved", "within", "awaits_other_end", "not_measured", "repeat", "lift_off", "logged_elsewhere"];
 
 export const same = (a, b) => Boolean(a && b) && a.strand === b.strand && a.end === b.end;
 export const isAlarm = (verdicts) => verdicts.some((each) => !HARMLESS.includes(each));
-export const slabStop = (unseen) => unseen.find((entry) => STOPS_SLAB.includes(entry.what));
+export const stopsIn = (verdicts) => verdicts.filter((each) => STOPS_SLAB.includes(each));
+export const slabStop = (unseen) => unseen.find((entry) => stopsIn(entry.verdicts).length);
+// A pull that the phone could not judge may be one that holds the slab.
+export const awaitsTablet = (unseen) => unseen.some((entry) => entry.verdicts.includes("saved") && !entry.refused);
 
 // A correction changes the other end's range, so its strand waits for the tablet.
 export const isStopped = (unseen, strand) =>
   unseen.some((entry) => entry.strand === strand && (isAlarm(entry.verdicts) || entry.corrects || entry.refused));
 
-export function openTargets(state, unseen) {
-  if (!state.pass || slabStop(unseen)) return [];
+export const openPause = (state, unseen) =>
+  state.pause && !slabStop(unseen) && !awaitsTablet(unseen) && !unseen.some((entry) => entry.strand === state.pause.strand) ? state.pause : null;
+
+export function targetsLeft(state, unseen) {
   const pulls = unseen.filter((entry) => entry.what === "pull");
-  return state.pass.targets
+  return (state.pass?.targets ?? [])
     .filter((target) => !isStopped(unseen, target.strand) && !pulls.some((pull) => same(pull, target)))
-    .map((target) => ({ ...target, draw: drawOf(target, pulls) }));
+    .map((target) => ({ ...target, draw: drawOf(state, target, pulls) }));
 }
 
-function drawOf(target, pulls) {
-  const first = target.both && pulls.findLast((pull) => pull.strand === target.strand);
-  if (!first) return target.alone;
+export const openTargets = (state, unseen) => (slabStop(unseen) || awaitsTablet(unseen) ? [] : targetsLeft(state, unseen));
+
+function drawOf(state, { strand, alone, both }, pulls) {
+  const first = both && pulls.findLast((pull) => pull.strand === strand);
+  if (!first) return alone;
   const drawnIn = readInches(first.elongation, first.units);
-  if (Number.isNaN(drawnIn)) return { ...target.both, centre_in: target.both.centre_in - target.alone.centre_in, is_judged: false };
-  return { ...target.both, centre_in: target.both.centre_in - drawnIn };
+  if (Number.isNaN(drawnIn)) return { ...both, centre_in: both.centre_in - alone.centre_in, is_judged: false, most_in: null };
+  return moved(state, both, first, drawnIn); // either end's force moves the sum alike
 }
 
-export function provisionalVerdicts(state, target, typed) {
-  if (!target || typed.jack !== state.jack) return ["saved"];
-  const jack = state.jacks.find((each) => each.id === typed.jack);
-  const over = readNumber(typed.gauge) * jack.psi_per_unit > state.pass.most_psi ? ["over_force"] : [];
-  const offIn = readInches(typed.elongation, state.units) - target.draw.centre_in;
-  if (Number.isNaN(offIn)) return [...over, "not_measured"];
-  if (!target.draw.is_judged) return [...over, "awaits_other_end"];
-  if (Math.abs(offIn) <= target.draw.tolerance_in + 1e-9) return [...over, "within"];
-  return [...over, offIn < 0 ? "short" : "long"];
+// NaN unless it was read on the pass's own jack.
+const psiOf = (state, typed) =>
+  typed.jack === state.jack ? readNumber(typed.gauge) * state.jacks.find((each) => each.id === state.jack).psi_per_unit : NaN;
+
+// The draw at the gauge reading that was typed, less what the other end has drawn.
+function moved(state, draw, typed, drawnIn = 0) {
+  const offKips = (psiOf(state, typed) / state.pass.gauge_psi - 1) * state.pass.force_kips || 0;
+  const [centre, tolerance, most] = draw.per_kip.map((slope) => slope * offKips);
+  return {
+    ...draw,
+    centre_in: draw.centre_in + centre - drawnIn,
+    tolerance_in: draw.tolerance_in + tolerance,
+    most_in: draw.most_in === null ? null : draw.most_in + most - drawnIn,
+  };
+}
+
+// What a pull at that anchor is judged by. The entry keeps it, so that its correction is judged by the same.
+export function basisAt(state, unseen, anchor) {
+  const target = targetsLeft(state, unseen).find((each) => same(each, anchor));
+  if (!target) return null;
+  const last = unseen.findLast((entry) => entry.what === "pull");
+  const isMiss = last?.verdicts.some((each) => each === "short" || each === "long");
+  const followsMiss = isMiss || (!last?.verdicts.includes("within") && (last?.basis?.followsMiss ?? state.pass.missed_last));
+  return { passId: state.pass.id, draw: target.draw, tooMuchPsi: state.pass.too_much_psi[anchor.strand - 1], followsMiss };
+}
+
+// The twin of judge_pull and pull_holds in fieldapp/engineering/method.
+export function provisionalVerdicts(state, basis, typed) {
+  if (!basis || basis.passId !== state.pass?.id) return ["saved"];
+  const psi = psiOf(state, typed);
+  const force = [psi > state.pass.most_psi && "over_force", psi > basis.tooMuchPsi + 0.01 && "too_much_force"].filter(Boolean);
+  if (!(Math.abs(psi / state.pass.gauge_psi - 1) <= NEAR_TARGET + 1e-9)) return [...force, "saved"];
+  const draw = moved(state, basis.draw, typed);
+  const drawnIn = readInches(typed.elongation, state.units);
+  if (Number.isNaN(drawnIn) || draw.most_in === null) return [...force, "not_measured"];
+  const offIn = drawnIn - draw.centre_in;
+  const isMiss = draw.is_judged && Math.abs(offIn) > draw.tolerance_in + 1e-9;
+  const verdict = isMiss ? (offIn < 0 ? "short" : "long") : draw.is_judged ? "within" : "awaits_other_end";
+  const stop = drawnIn > draw.most_in ? ["overdrawn"] : isMiss && basis.followsMiss ? ["second_miss"] : [];
+  return [verdict, ...force, ...stop];
 }

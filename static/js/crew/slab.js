@@ -4,7 +4,8 @@ import { duration, readNumber } from "./figures.js";
 import * as form from "./form.js";
 import * as outbox from "./outbox.js";
 import { listStrands, nameOf, showTarget, showVerdict, verdictText } from "./panel.js";
-import { isAlarm, isStopped, openTargets, provisionalVerdicts, same, slabStop } from "./rules.js";
+import * as pause from "./pause.js";
+import { awaitsTablet, basisAt, isAlarm, isStopped, openPause, openTargets, provisionalVerdicts, same, slabStop, stopsIn, targetsLeft } from "./rules.js";
 import { showUnsent } from "./unsent.js";
 import { byId, say, write } from "./words.js";
 
@@ -31,12 +32,14 @@ function unseen() {
 }
 
 const isSignedOut = () => status === 401 || status === 403;
-const isUsable = () => !isSignedOut() && !wasSetBack(asked) && secondsSince(asked) < state.pass.usable_s;
+const isUsable = () => !isSignedOut() && !wasSetBack(asked) && secondsSince(asked) < (state.pass ?? state.pause).usable_s;
+const isOffline = () => status !== 200 || secondsSince(asked) > SILENT_S;
 const targets = () => (state.pass && isUsable() ? openTargets(state, unseen()) : []);
 const isHeld = (at) => isStopped(unseen(), at.strand) || state.anchors.some((each) => same(each, at) && each.held);
 // In range, the page waits a moment for a correction's outcome and does not leave a strand half pulled.
 const awaitsCorrection = () => status === 200 && unseen().some((entry) => entry.corrects && !entry.refused);
 const isDoubleTap = () => tapped && secondsSince(tapped) < DOUBLE_TAP_S;
+const stageOf = (told) => told?.pass?.id ?? (told?.pause && [told.pause.id, told.pause.strand, told.pause.end].join());
 
 function following(among) {
   const place = (at) => state.anchors.findIndex((each) => same(each, at));
@@ -48,15 +51,22 @@ function instruction(open) {
   const stop = (title, detail, button) => ({ look: "stop", title, detail, button });
   const wait = (key, button) => ({ look: "wait", title: say(key), detail: say(`${key}_detail`), button });
   const found = slabStop(unseen());
-  if (found) return stop(say(found.what), say("held_slab"));
+  if (found) {
+    const isProvisional = found.what === "pull" && !found.isAnswered;
+    return { ...stop(verdictText(stopsIn(found.verdicts)), say(isProvisional ? "until_answered" : "until_lifted")), about: found };
+  }
+  if (pause.hasFailed()) return stop(say("check_failed"), say("let_down"));
   if (isSignedOut()) return stop(say("signed_out"), "", "sign-in");
   if (revising || form.timeFromCard()) return wait("recording", "resume");
   if (state.why?.is_stop) return stop(state.why.title, state.why.detail);
   if (alarms.length) return { ...stop(verdictText(alarms[0].verdicts), say("call"), "understood"), about: alarms[0] };
-  if (state.why) return { ...state.why, look: state.why.is_done ? "done" : "wait" };
+  if (state.why && !state.pause) return { ...state.why, look: state.why.is_done ? "done" : "wait" };
   if (!isUsable()) return stop(say("ran_out"), say("ran_out_detail"));
+  if (state.pause && (isPinned || form.isTyping())) return wait("recording", "resume");
+  if (openPause(state, unseen())) return { look: "pause", pause: state.pause, note: isOffline() ? "pause_offline" : "pause_note" };
+  if (state.pause || awaitsTablet(unseen())) return { look: "wait", title: say("unjudged"), detail: isOffline() ? say("until_answered") : "" };
   const target = open.find((each) => same(each, anchor));
-  if (target) return { look: "go", target };
+  if (target) return { look: "go", target, note: target.was_paused && "after_pause" };
   if (awaitsCorrection()) return wait("recording");
   if (isHeld(anchor)) return stop(say("held_strand"), say("call"), open.length && "resume");
   return open.length ? wait("logged", "resume") : wait("finished");
@@ -68,25 +78,28 @@ function draw() {
   const open = targets();
   const mayMove = !isPinned && !revising && !form.isTyping() && !form.timeFromCard() && !awaitsCorrection();
   if (mayMove && open.length && !open.some((each) => same(each, anchor))) anchor = following(open);
+  if (mayMove && state.pause) anchor = state.pause;
   anchor ??= state.anchors[0];
   const shown = instruction(open);
   const name = nameOf(state, anchor);
   showTarget(state, shown.about ? nameOf(state, shown.about) : name, shown);
   showVerdict(verdict);
   form.label(state);
+  form.askAtPause(Boolean(shown.pause));
+  byId("pulled-anyway").hidden = !form.isAtPause();
   const time = form.timeFromCard().slice(11);
-  write("log", say(revising?.corrects ? "log_correction" : time ? "log_card" : "log", { anchor: name, time }));
-  write("pass", state.pass ? `${state.pass.title} · ${say("left", { count: openTargets(state, unseen()).length })}` : "");
+  const logs = revising?.corrects ? "log_correction" : time ? "log_card" : "log";
+  write("log", say(form.isAtPause() ? (pause.isAsking() ? "asking" : "send_check") : logs, { anchor: name, time }));
+  write("pass", state.pass ? `${state.pass.title} · ${say("left", { count: targetsLeft(state, unseen()).length })}` : (state.pause?.title ?? ""));
   const ageS = secondsSince(asked);
-  const isOffline = status !== 200 || ageS > SILENT_S;
-  const usable = isOffline && open.length ? `. ${say("usable", { age: duration(state.pass.usable_s - ageS) })}` : "";
-  write("age", say(isOffline ? "offline" : "live", { age: duration(ageS) }) + usable);
-  byId("link").classList.toggle("is-cut", isOffline);
+  const usable = isOffline() && open.length ? `. ${say("usable", { age: duration(state.pass.usable_s - ageS) })}` : "";
+  write("age", say(isOffline() ? "offline" : "live", { age: duration(ageS) }) + usable);
+  byId("link").classList.toggle("is-cut", isOffline());
   // A cut cannot be undone, so this has no time of grace offline, and an entry on its way withdraws it.
-  const mayCut = state.tails_may_be_cut && !isOffline && !wasSetBack(asked) && !unseen().length;
+  const mayCut = state.tails_may_be_cut && !isOffline() && !wasSetBack(asked) && !unseen().length;
   byId("tails-cut").hidden = !mayCut;
   byId("tails-keep").hidden = mayCut;
-  byId("tails-keep").classList.toggle("is-last", Boolean(state.pass)); // during a pass, the keypad needs the room
+  byId("tails-keep").classList.toggle("is-last", Boolean(state.pass ?? state.pause)); // during a pass, the keypad needs the room
   byId("pull").hidden = byId("tools").hidden = false;
   byId("correct").disabled = !lastPull();
 }
@@ -110,22 +123,23 @@ function answered(entry, answer) {
     verdict = null;
     scrollTo(0, 0);
   } else {
-    const verdicts = [answer.verdict, ...answer.flags];
-    if (known.has(entry.id)) known.set(entry.id, { ...entry, verdicts });
-    judge(entry, verdicts, false);
+    const verdicts = [answer.verdict, ...answer.flags, ...answer.stops];
+    if (known.has(entry.id)) known.set(entry.id, { ...entry, verdicts, isAnswered: true });
+    judge(entry, verdicts.filter((each) => each !== "slab_held"), false); // that hold is not this entry's doing
   }
   draw();
 }
 
 function heard(fresh, mark, gone) {
   const had = state && targets().some((each) => same(each, anchor)) && state.pass.id;
-  const passId = state?.pass?.id;
+  const isNew = stageOf(fresh) !== stageOf(state);
   [state, asked] = [fresh, mark];
   for (const id of gone) known.delete(id);
-  if (!state.pass) return;
-  if (state.pass.id !== passId && !alarms.length) verdict = null; // it was about an earlier pass
-  if (state.pass.id !== passId && !form.isTyping() && !revising) [anchor, isPinned] = [null, false];
-  else if (had === state.pass.id && !state.pass.targets.some((each) => same(each, anchor))) {
+  if (isNew) pause.forget();
+  if (!stageOf(state)) return;
+  if (isNew && !alarms.length) verdict = null; // it was about an earlier pass
+  if (isNew && !form.isTyping() && !revising) [anchor, isPinned] = [state.pass?.targets.find((each) => each.was_paused) ?? null, false];
+  else if (state.pass && had === state.pass.id && !state.pass.targets.some((each) => same(each, anchor))) {
     isPinned = false;
     if (!isHeld(anchor)) verdict = { verdicts: ["logged_elsewhere"], detail: nameOf(state, anchor) };
   }
@@ -171,6 +185,7 @@ function lastPull() {
 
 function revise(entry) {
   revising = entry.refused ? { replaces: entry, corrects: entry.corrects } : { corrects: entry.id };
+  revising.basisAt = (at) => (same(at, entry) ? entry.basis : null);
   anchor = entry;
   form.reset(entry.refused ? entry.card_time : "");
   form.fill(entry);
@@ -185,13 +200,23 @@ function resume() {
   draw();
 }
 
+async function sendCheck() {
+  const sending = pause.send(state);
+  draw();
+  await sending;
+  tapped = stopwatch();
+  draw();
+  sync();
+}
+
 byId("pull").addEventListener("submit", (event) => {
   event.preventDefault();
+  if (form.isAtPause()) return sendCheck();
   if (isDoubleTap() && !form.isTyping()) return;
   const typed = form.read(state);
   if (!typed) return;
-  const target = state.pass && !typed.card_time && openTargets(state, unseen()).find((each) => same(each, anchor));
-  const values = { ...typed, what: "pull", corrects: revising?.corrects, verdicts: provisionalVerdicts(state, target, typed) };
+  const basis = typed.card_time ? null : revising ? revising.basisAt(anchor) : basisAt(state, unseen(), anchor);
+  const values = { ...typed, what: "pull", corrects: revising?.corrects, basis, verdicts: provisionalVerdicts(state, basis, typed) };
   const replaced = revising?.replaces;
   queue(anchor, replaced ? { ...values, happened_s: replaced.happened_s } : values);
   if (replaced) outbox.drop(replaced.id);
@@ -240,6 +265,11 @@ byId("choose").addEventListener("click", () => {
   byId("strands").showModal();
 });
 
+byId("pulled-anyway").addEventListener("click", () => {
+  isPinned = true;
+  scrollTo(0, 0);
+  draw();
+});
 byId("correct").addEventListener("click", () => revise(lastPull()));
 byId("resume").addEventListener("click", resume);
 byId("understood").addEventListener("click", () => {

@@ -11,15 +11,13 @@ from playwright.sync_api import expect
 from fieldapp.site.record.bodies import Decision
 from fieldapp.site.stressing.decisions import withdraw
 from fieldapp.web import create_app
-from tests.web.crew_support import PHONE, finish, log_pull, pulls, release, type_pull
+from tests.web.crew_support import PHONE, finish, log_pull, pulls, release_checked, shows, type_pull
 from tests.web.support import session_cookie
-
-SOON = {"timeout": 20000}
 
 
 @pytest.fixture
 def released(site, slab_id):
-    return release(site, slab_id)
+    return release_checked(site, slab_id)
 
 
 @pytest.fixture
@@ -37,10 +35,6 @@ def phone(app, slab_id, released, serve, open_page):
         return page
 
     return open_
-
-
-def shows(page, selector, text):
-    expect(page.locator(selector)).to_contain_text(text, **SOON)
 
 
 def test_a_pass_goes_on_through_a_cut(site, clock, slab_id, phone):
@@ -62,10 +56,10 @@ def test_a_pass_goes_on_through_a_cut(site, clock, slab_id, phone):
     shows(page, "#why", "Elongation too short")
     page.click("#understood")
     shows(page, "#anchor", "Strand 8 · End A")
-    log_pull(page, "4500", "14")
+    log_pull(page, "3700", "12 3/4")  # 18.5 kips: over the 17.95 allowed, but not by 2
     shows(page, "#why", "Pulled harder than allowed")
     page.click("#understood")
-    shows(page, "#anchor", "Strand 11 · End A")
+    shows(page, "#why", "The tablet must judge the last entry")
     shows(page, "#unsent", "Unsent: 4")
     clock.now_s += 300
     page.context.set_offline(False)
@@ -95,6 +89,110 @@ def test_the_go_runs_out(phone, how):
     assert "3000" not in page.text_content("#target")
     page.context.set_offline(False)
     shows(page, "#target-gauge", "3000")
+
+
+@pytest.mark.parametrize(
+    ("typed", "why"),
+    [
+        ([("3000", "13")], "Far too much elongation"),  # 1.25 × 10.36 = 12.95 in
+        ([("3000", "10 1/2"), ("3000", "4")], "Far too much elongation"),  # 1.25 × 11.50 = 14.38 in
+        ([("3000", "9"), ("3000", "1"), ("3000", "11 1/2"), ("3000", "1")], "Two strands in a row"),
+        ([("4000", "13 3/4")], "Too much force"),  # 17.95 + 2 kips is 3990 psi
+    ],
+    ids=["first end", "sum", "two misses", "force"],
+)
+def test_what_holds_the_slab_stops_the_whole_pass_without_wifi(site, slab_id, phone, typed, why):
+    page = phone()
+    page.context.set_offline(True)
+    for figures in typed:
+        if page.locator("#understood").is_visible():
+            page.click("#understood")
+        shows(page, "#target-state", "Pull")
+        log_pull(page, *figures)
+    shows(page, "#why", why)
+    shows(page, "#why-detail", "Stress no strand until the tablet has answered")
+    expect(page.locator("#no-go .button:visible")).to_have_count(0)
+    page.click("#choose")
+    assert "To pull" not in page.inner_text("#strand-list")
+    page.click('[data-anchor="1A"]')
+    expect(page.locator("#go")).to_be_hidden()
+    page.context.set_offline(False)
+    shows(page, "#why", "This slab is on hold")
+    shows(page, "#why-detail", "until the hold is lifted")
+    shows(page, "#verdict", why)
+
+
+def test_a_miss_that_the_tablet_knows_counts_as_the_first_of_two(phone):
+    page = phone()
+    log_pull(page, "3000", "9")
+    log_pull(page, "3000", "1")
+    shows(page, "#unsent", "All sent")
+    page.reload()
+    shows(page, "#anchor", "Strand 10 · End A")
+    page.context.set_offline(True)
+    log_pull(page, "3000", "9")
+    log_pull(page, "3000", "1")
+    shows(page, "#why", "Two strands in a row")
+
+
+def test_the_tablets_stop_stands_if_the_wifi_drops_just_after_it(site, slab_id, phone):
+    page = phone()
+    page.route("**/state", lambda route: route.abort())
+    shows(page, "#age", "No connection")
+    log_pull(page, "2000", "10 3/8")  # too far off its target for the phone to judge; 10 kips draws 6.9 in
+    shows(page, "#unsent", "All sent")
+    shows(page, "#why", "Far too much elongation")
+    shows(page, "#why-detail", "until the hold is lifted")
+
+
+@pytest.mark.parametrize("is_offline", [False, True], ids=["in range", "out of range"])
+def test_a_mistyped_figure_is_corrected_while_the_slab_is_stopped(site, slab_id, phone, is_offline):
+    page = phone()
+    page.context.set_offline(is_offline)
+    log_pull(page, "3000", "105")
+    shows(page, "#why", "Far too much elongation" if is_offline else "This slab is on hold")
+    page.click("#correct")
+    page.fill("#elongation", "10.5")
+    shows(page, "#log", "Correct Strand 9 · End A")
+    page.click("#log")
+    expect(page.locator("#go")).to_be_hidden()
+    page.context.set_offline(False)
+    shows(page, "#unsent", "All sent")
+    assert [each.body["elongation_in"] for each in pulls(site, slab_id)] == [10.5]
+    assert site.advice(slab_id).state.holds == ()
+    expect(page.locator("#target")).not_to_contain_text(re.compile("Far too much|on hold"), timeout=20000)
+
+
+def test_a_correction_can_itself_stop_the_pass(phone):
+    page = phone()
+    page.context.set_offline(True)
+    log_pull(page, "3000", "10 1/2")
+    page.click("#correct")
+    page.fill("#elongation", "13 1/2")
+    page.click("#log")
+    shows(page, "#why", "Far too much elongation")
+
+
+def test_what_the_last_release_queued_is_still_sent(site, clock, slab_id, phone):
+    page = phone()
+    state = page.request.get(f"{page.url}/state").json()
+    made = {"url": state["entries_url"], "slab": "Series III example", "maker": state["maker"]}
+    made |= {"author": "Crew", "units": "us", "happened_s": clock.now_s, "strand": 9, "end": "A"}
+    made |= {"jack": state["jack"], "gauge": "3000", "gauge_unit": "psi"}
+    pull = {"elongation": "10 1/2", "seating": "", "card_time": "", "summary": "3000 psi · 10 1/2 in"}
+    pull |= {"what": "pull", "verdicts": ["awaits_other_end"], "id": "a" * 32, "place": 1}
+    finding = {"what": "lift_off", "summary": "Lift-off 3000 psi", "note": "", "verdicts": ["lift_off"]}
+    finding |= {"id": "b" * 32, "place": 2}
+    page.route("**/entries", lambda route: route.abort())
+    page.evaluate(
+        "(all) => all.forEach((each) => localStorage.setItem(`crew-entry:${each.id}`, JSON.stringify(each)))",
+        [made | pull, made | finding],
+    )
+    page.reload()
+    shows(page, "#target-range", "1/4 – 1 3/4 in")
+    page.unroute("**/entries")
+    shows(page, "#unsent", "All sent")
+    assert [each.id for each in site.slab(slab_id).of_kind("pull", "finding")] == ["a" * 32, "b" * 32]
 
 
 def test_two_phones_on_one_strand_then_a_withdrawal(site, slab_id, released, phone):
@@ -179,7 +277,7 @@ def test_a_new_pass_starts_without_the_last_verdict(site, slab_id, released, pho
     withdraw(site, "Inspector", slab_id, released.id, Decision(reason="Another jack"))
     shows(page, "#why", "The pass was withdrawn")
     expect(page.locator("#verdict")).to_be_visible()
-    release(site, slab_id)
+    release_checked(site, slab_id)
     shows(page, "#target-state", "Pull")
     expect(page.locator("#verdict")).to_be_hidden()
 
