@@ -140,6 +140,11 @@ def _limit_words(state: Assessment, allowed: Allowance) -> dict[str, tuple[str, 
             f"t = {t:g}, s = {s:g}, a = {a:g}",
             f"{REPORT}, Eq. 1",
         ),
+        "weak_break": (
+            f"0.9 × Eq. 1 at the weak break's scale, or nothing if that is under {floor} psi",
+            f"scale = {state.strength.weak_scale:.2f}",
+            DERIVED,
+        ),
         "waiver": (f"the force allowed at {floor} psi, until a break confirms", "", DERIVED),
         "cracking": (
             "(3.25·t − 0.08·s·a + 0.002·√f_sp·t·s·a) / SF",

@@ -162,7 +162,7 @@ def _breaks(state: Assessment) -> Iterator[Reason]:
             if judged is strength.sudden_recovery:
                 words = (
                     "The {kind} break at {at_s} gave {counted_psi}, far more than the weak one before it. "
-                    "Check the cylinder size. Final stressing waits for a second person, or another break."
+                    "Check the cylinder size. The force is capped until a second person or break agrees."
                 )
             text = Text(words, kind=tested.kind, at_s=tested.at_s, counted_psi=judged.counted_psi)
             yield Reason("break_too_high", "alarm", text)

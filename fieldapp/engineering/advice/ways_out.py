@@ -114,7 +114,9 @@ def _breaks(state: Assessment) -> Iterator[WayOut]:
             what = "its time" if one.status == "dated_ahead" else "a figure"
             text = Text("If {what} is wrong, correct the break of {at_s}.", what=what, at_s=one.tested.at_s)
             yield WayOut("correct_break", "inspector", text, one.tested.id)
-    if wanted and (wanted.is_due or strength.basis == "set_aside"):
+    if strength.sudden_recovery and not (wanted and wanted.is_due):
+        yield WayOut("break", "inspector", Text("Make another break, to show that the batch has recovered."))
+    elif wanted and (wanted.is_due or strength.basis == "set_aside"):
         when = "" if wanted.is_due else " when it is due"
         by_load = wanted.purpose == "final" and not state.job.mix.compressive_psi
         how = ". This mix needs two separate sets at f'ci, entered as loads." if by_load else "."

@@ -1,7 +1,7 @@
 """The force that one strand may be jacked to: the lowest of every limit on its stage."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -16,6 +16,8 @@ from fieldapp.engineering.text import Text
 
 Stage = Literal["none", "early", "final"]
 EARLY_FPY_RATIO = 0.8
+# Until a weak batch's recovery has a second witness, the force stays this far under what would crack it.
+WEAK_BATCH_SHARE = 0.9
 
 LIMIT_NAMES = {
     "hold": "a hold",
@@ -26,6 +28,7 @@ LIMIT_NAMES = {
     "waiver": "the waiver's cap",
     "cracking": "cracking at the anchor (Eq. 1)",
     "cracking_c1": "cracking at the anchor (Eq. C.1)",
+    "weak_break": "the weak break before the last, until a second witness backs the recovery",
     "bearing": "bearing under the plate",
     "strand": "the strand's own limit",
     "seated": "the force left after seating",
@@ -90,6 +93,11 @@ def early_limits(job: Job, strength: Strength, maturity: Values, spacing_in: flo
     limits |= _cracking_limits(job, tensile_psi, spacing_in)
     if strength.basis == "waived":
         limits["waiver"] = min(map(float, _cracking_limits(job, floor_psi, spacing_in).values()))
+    if strength.sudden_recovery:
+        weak_psi = replace(strength, scale=strength.weak_scale).tensile_psi(maturity)
+        limits["weak_break"] = (
+            WEAK_BATCH_SHARE * cracking_kips(slab, weak_psi, spacing_in) * (weak_psi >= floor_psi)
+        )
     if untested(slab):
         limits["bearing"] = bearing_kips(slab, compressive_psi, spacing_in)
     limits["strand"] = EARLY_FPY_RATIO * FPY_KSI * slab.steel_in2

@@ -86,7 +86,8 @@ def strength_of(cure: Cure, history: History) -> Strength:
     doubts = [one for one in since if _casts_doubt(one)]
     if strength.basis != "unconfirmed":
         strength = lowered_by(strength, doubts)
-    return _with_final_evidence(replace(strength, breaks=judged), cure.job, history, bool(doubts))
+    strength = _with_any_sudden_recovery(replace(strength, breaks=judged))
+    return _with_final_evidence(strength, cure.job, history, bool(doubts))
 
 
 def final_sets(strength: Strength, job: Job) -> list[JudgedBreak]:
@@ -117,18 +118,31 @@ def _with_final_evidence(strength: Strength, job: Job, history: History, is_doub
     is_overruled = is_doubted or (strength.basis == "set_aside" and strength.governing not in latest)
     if by is None or by.counted_psi < job.limits.fci_psi / 2 or is_overruled:
         return replace(strength, awaits_final_break=not is_overruled and strength.basis != "set_aside")
-    if _is_sudden_recovery(by, strength):
-        return replace(strength, awaits_final_break=True, sudden_recovery=by)
+    if by is strength.sudden_recovery:
+        return replace(strength, awaits_final_break=True)
     return replace(strength, curve_allows_final=True, final_break=by)
 
 
-def _is_sudden_recovery(by: JudgedBreak, strength: Strength) -> bool:
-    """Whether it is too good for this batch. Weak concrete and a wrong cylinder size look like sound."""
-    before = [e for e in strength.breaks if e.status == "confirms" and e.tested.order_s < by.tested.order_s]
-    if by.tested.is_backed or not before or (ratio := before[-1].ratio or 0) >= SET_ASIDE_BELOW:
-        return False
-    curve_psi = predicted_psi(strength.mix, "compressive", by.maturity - by.unread_maturity, carried_on=True)
-    return by.counted_psi > TOO_GOOD_RATIO * ratio * curve_psi
+def _with_any_sudden_recovery(strength: Strength) -> Strength:
+    """Notes a last break that is too good for this batch. Weak concrete and a wrong size look like sound."""
+    # The same figures entered twice are one witness.
+    confirming = {
+        (e.tested.kind, e.tested.cylinders_psi): e for e in strength.breaks if e.status == "confirms"
+    }
+    if len(confirming) < 2:
+        return strength
+    *_, before, last = sorted(confirming.values(), key=lambda one: one.tested.order_s)
+    weak = before.ratio or 0
+    curve_psi = predicted_psi(
+        strength.mix, last.tested.kind, last.maturity - last.unread_maturity, carried_on=True
+    )
+    if (
+        last.tested.is_backed
+        or weak >= SET_ASIDE_BELOW
+        or last.counted_psi <= TOO_GOOD_RATIO * weak * curve_psi
+    ):
+        return strength
+    return replace(strength, sudden_recovery=last, weak_scale=weak)
 
 
 def _latest(judged: Sequence[JudgedBreak]) -> list[JudgedBreak]:

@@ -57,11 +57,13 @@ class Strength:
     held_at_maturity: float = math.inf
     breaks: tuple[JudgedBreak, ...] = ()
     governing: JudgedBreak | None = None
+    # The last break, if nothing backs its leap above the weak one before it; and that weak one's ratio.
+    sudden_recovery: JudgedBreak | None = None
+    weak_scale: float = 1.0
     # What may allow final stressing: the compressive curve, a strength as it stands, and one break's credit.
     curve_allows_final: bool = False
     face_value_psi: float = 0.0
     final_break: JudgedBreak | None = None
-    sudden_recovery: JudgedBreak | None = None  # it would allow it, but the break before showed a weak batch
     awaits_final_break: bool = False  # the curve will allow it once a compressive break agrees
 
     @property

@@ -129,6 +129,20 @@ def test_a_weak_batch_that_suddenly_recovers_needs_a_second_witness_for_final_st
         assert state_at(21, LONG, breaks=breaks).allowed.stage == "final"
 
 
+def test_until_then_the_early_force_stays_under_what_would_crack_the_weak_concrete():
+    weak, recovered = a_break(6.61, 0.3 * 53), a_break(10.73, 192)
+    state = state_at(10.73, breaks=[weak, recovered])
+    # At 0.3 of the curve the slab has 57.6 psi, and Eq. 1 gives 22.37 kips.
+    assert (state.tensile_psi, state.allowed.governs) == (approx(192), "weak_break")
+    assert state.allowed.force_kips == approx(0.9 * 22.37, abs=0.01)
+    assert remedies(state) >= {("check_break", "second_person"), ("break", "inspector")}
+    assert state_at(10.73, breaks=[weak, recovered, recovered]).allowed.governs == "weak_break"
+    assert state_at(10.73, breaks=[weak, recovered, a_break(10.73, 195)]).allowed.force_kips == approx(
+        27.9, abs=0.01
+    )
+    assert state_at(10.73, breaks=[a_break(6.61, 5.3), recovered]).allowed.force_kips == 0
+
+
 def test_a_mix_with_no_compressive_curve_needs_two_sets_from_loads_and_an_engineer():
     job, accepted = a_job(a_mix(compressive_psi=())), Approval(BATCHED_S, "final_strength")
     first, second = compressive(25, 3100, from_loads=True), compressive(26, 3200, from_loads=True)
