@@ -1,27 +1,37 @@
 """The form that authorises a pass, and what the slab's page shows of an open one."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fieldapp.engineering.advice.advise import Advice
+from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import field_range
 from fieldapp.engineering.method.elongation import LEAST_GAIN_KIPS
 from fieldapp.engineering.planning.progress import MOST_EARLY_PASSES
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import APP_AUTHOR
 from fieldapp.site.record.slab_record import JackRecord, SlabRecord
-from fieldapp.site.stressing.passes import OpenPass
+from fieldapp.site.stressing.jack_checks import is_proven
+from fieldapp.site.stressing.passes import OpenPass, pulled_in_this_pass
 from fieldapp.store import Entry
 from fieldapp.units import FORCE_SLACK_KIPS, Display
 from fieldapp.web.entries.forms import Typed, jack_choices
+from fieldapp.web.shared.context import current_site
 from fieldapp.web.shared.forms import Form
-from fieldapp.web.slab.strands import jack_in_use
+from fieldapp.web.slab.strands import jack_in_use, why_no_target
+
+RAM_AREA = Jack.__dataclass_fields__["ram_area_in2"].metadata
+RAM_AREA_HINTS = {
+    "us": "Read it on the jack; never work it out from the table. 6.45 cm² is 1 in².",
+    "si": "Read it on the jack; never work it out from the table. 1 cm² is 100 mm².",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class PassAsTyped:
     force_kips: float = field(metadata=field_range("Force", 0, 100))
     jack: str = field(metadata=field_range("Jack"))
+    ram_area_in2: float | None = field(default=None, metadata=RAM_AREA)
 
 
 def pass_form(
@@ -31,19 +41,28 @@ def pass_form(
     form = Form(PassAsTyped, display, typed, initial={"jack": jack and jack.id})
     form.fields["jack"].kind, form.fields["jack"].choices = "choice", jack_choices(jacks)
     form.fields["force_kips"].hint = f"At most {display.quantity(advice.state.allowed.force_kips, 'kips')}."
+    form.fields["ram_area_in2"].required = True
+    form.fields["ram_area_in2"].hint = RAM_AREA_HINTS[display.system]
     if typed is None:
         form.values["force_kips"] = display.number(_advised_kips(advice), "kips")
     return form
 
 
+def read_area(form: Form[PassAsTyped], jack: Jack) -> Jack:
+    """The jack with the area that was typed, whatever is wrong with the force."""
+    return replace(jack, ram_area_in2=form.parse(force_kips=0).ram_area_in2)
+
+
 def read_order(form: Form[PassAsTyped], advice: Advice) -> PassAsTyped:
     """The advised force is shown rounded down. Left as shown, it keeps its exact value."""
     if form.values.get("force_kips") == form.display.number(_advised_kips(advice), "kips"):
-        return form.parse(force_kips=_advised_kips(advice))
-    return form.parse()
+        return form.parse(force_kips=_advised_kips(advice), ram_area_in2=None)
+    return form.parse(ram_area_in2=None)
 
 
-def preview(form: Form[PassAsTyped], advice: Advice, jacks: list[JackRecord]) -> dict[str, Any]:
+def preview(
+    form: Form[PassAsTyped], record: SlabRecord, advice: Advice, jacks: list[JackRecord]
+) -> dict[str, Any]:
     """The gauge target for what is typed so far, and what speaks against it."""
     state, instruction, warnings = advice.state, advice.instruction, []
     if instruction.action != "stress":
@@ -53,7 +72,10 @@ def preview(form: Form[PassAsTyped], advice: Advice, jacks: list[JackRecord]) ->
         and advice.progress.passes >= MOST_EARLY_PASSES
         and not advice.progress.left
     ):
-        warnings.append(f"{advice.progress.passes} early passes are made. Each one bites the strand again.")
+        warnings.append(
+            f"{advice.progress.passes} early passes are made, which is usually enough. "
+            "Another is allowed, but each one bites the strand again."
+        )
     try:
         order = read_order(form, advice)
     except InputError:
@@ -63,27 +85,35 @@ def preview(form: Form[PassAsTyped], advice: Advice, jacks: list[JackRecord]) ->
         and abs(order.force_kips - instruction.force_kips) >= LEAST_GAIN_KIPS / 2
     ):
         warnings.append(f"The plan calls for {form.display.quantity(instruction.force_kips, 'kips')}.")
-    jack = next((each.jack for each in jacks if each.id == order.jack), None)
-    target = None
+    jack = next((each for each in jacks if each.id == order.jack), None)
+    why, target = jack and why_no_target(jack, state.job, state.at_s), None
     if order.force_kips > state.allowed.force_kips + FORCE_SLACK_KIPS:
         warnings.append("That is more than is allowed.")
-    elif jack and jack.expired(state.at_s, state.job.limits.calibration_days):
-        warnings.append("That jack's calibration is out of date.")
-    elif jack:
-        target = jack.target(min(order.force_kips, state.allowed.force_kips))
-    return {"warnings": warnings, "target": target, "target_jack": jack}
+    elif jack and not why and state.job.pour.last_batched_s is not None:
+        target = jack.jack.target(min(order.force_kips, state.allowed.force_kips))
+    return {
+        "warnings": warnings,
+        "target": target,
+        "jack": jack,
+        "why_no_target": why,
+        "must_pause": jack and target and not is_proven(current_site(), jack, record),
+    }
 
 
 def pass_facts(record: SlabRecord, released: OpenPass | None, jacks: list[JackRecord]) -> dict[str, Any]:
-    if released is None:
-        return {"released": None, "self_withdrawn": _self_withdrawn(record)}
-    since_s = released.entry.happened_s
-    jack = next((each.jack for each in jacks if each.id == released.entry.body["jack"]), None)
-    return {
+    site = current_site()
+    facts = {
         "released": released,
+        "why_no_targets": {each.id: why_no_target(each, record.job, site.now_s()) for each in jacks},
+        "unproven": {each.id for each in jacks if not is_proven(site, each, record)},
+    }
+    if released is None:
+        return facts | {"self_withdrawn": _self_withdrawn(record)}
+    jack = next((each.jack for each in jacks if each.id == released.entry.body["jack"]), None)
+    return facts | {
         "released_jack": jack,
         "released_target": jack and jack.target(released.force_kips),
-        "pulls_made": len({(p.strand, p.end) for p in record.history.pulls if p.at_s >= since_s}),
+        "pulls_made": len(pulled_in_this_pass(record)),
     }
 
 

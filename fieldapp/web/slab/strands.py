@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 from fieldapp.engineering.advice.advise import Advice
 from fieldapp.engineering.jack import Jack
-from fieldapp.engineering.job import End
+from fieldapp.engineering.job import End, Job
 from fieldapp.engineering.method.allowed_force import design_force_kips
 from fieldapp.engineering.method.elongation import LEAST_GAIN_KIPS, Elongation, Strand, expected_elongations
 from fieldapp.site.record.slab_record import JackRecord, SlabRecord
+from fieldapp.web.shared.context import current_site
 from fieldapp.web.shared.labels import Look
 
 
@@ -32,21 +33,32 @@ class StrandRow:
         return max(centre_in - last.tolerance_in, 0), centre_in + last.tolerance_in
 
 
+def why_no_target(jack: JackRecord, job: Job, at_s: float) -> str | None:
+    if jack.jack.expired(at_s, job.limits.calibration_days):
+        return "its calibration is out of date"
+    return jack.why_unfit
+
+
 def strand_rows(advice: Advice, jack: Jack | None) -> list[StrandRow]:
-    """In pulling order. A jack whose calibration is out of date gives no target.
+    """In pulling order. An unfit jack gives no gauge target, and an unknown last truck no target at all.
 
     During a pass only its own anchors have targets, so that the table never shows two forces to jack to.
     At other times the targets are for a crew that chooses to pull anyway.
     """
     state, instruction = advice.state, advice.instruction
-    if jack and jack.expired(state.at_s, state.job.limits.calibration_days):
+    if any(
+        each.jack == jack and why_no_target(each, state.job, state.at_s) for each in current_site().jacks()
+    ):
         jack = None
     finished_kips = design_force_kips(state.job) - LEAST_GAIN_KIPS
     is_pass = instruction.action == "stress"
     rows = []
     for strand in sorted(state.strands, key=lambda each: each.order):
         target_kips = allowed_kips = state.allowances[strand.number - 1].force_kips
-        if is_pass:
+        ends: tuple[End, ...]
+        if state.job.pour.last_batched_s is None:
+            ends = ()
+        elif is_pass:
             target_kips = min(instruction.force_kips, allowed_kips)
             ends = tuple(end for number, end in instruction.anchors if number == strand.number)
         else:
@@ -75,11 +87,13 @@ def strand_rows(advice: Advice, jack: Jack | None) -> list[StrandRow]:
 def jack_in_use(
     jacks: list[JackRecord], record: SlabRecord, at_s: float, chosen: str | None
 ) -> JackRecord | None:
-    """The one asked for, else the last one used on this slab, else one that is in calibration."""
+    """The one asked for, else the last one used on this slab, else one that is in calibration and fit.
+
+    The first two stand even if unfit: a crew that holds one jack must not be shown another's gauge reading.
+    """
     by_id = {jack.id: jack for jack in jacks}
     for jack_id in (chosen, *(entry.body["jack"] for entry in reversed(record.of_kind("pull")))):
         if jack_id in by_id:
             return by_id[jack_id]
-    return min(
-        jacks, key=lambda each: each.jack.expired(at_s, record.job.limits.calibration_days), default=None
-    )
+    days = record.job.limits.calibration_days
+    return min(jacks, key=lambda each: (each.jack.expired(at_s, days), bool(each.why_unfit)), default=None)
