@@ -13,6 +13,7 @@ from fieldapp.site.errors import InputError
 from fieldapp.site.validation import instant_s
 from fieldapp.units import Display
 from fieldapp.web.shared.forms import Form
+from fieldapp.web.shared.series3 import SERIES_III
 
 HOURS = range(4, 21)
 MOST_BEST = 3
@@ -125,11 +126,11 @@ def _job(trial: Trial, base: Job, mixes: Mapping[str, Mix], time_zone: str) -> J
         weather = Weather(low_f=trial.low_f, high_f=trial.high_f)
     except ValueError as error:
         raise InputError(str(error)) from error
-    pour = replace(base.pour, time_zone=time_zone, ticket_f=trial.ticket_f)
+    pour = replace(base.pour, time_zone=time_zone, ticket_f=trial.ticket_f, last_batched_s=None)
     return replace(base, slab=slab, mix=mixes[trial.mix], pour=pour, weather=weather)
 
 
-# The 1985 report's worked example, in its Series III concrete (Table 5.1). The weather is invented.
+# The 1985 report's worked example, in its Series III concrete. The weather is invented.
 EXAMPLE = Job(
     slab=Slab(
         name="Example slab",
@@ -142,11 +143,7 @@ EXAMPLE = Job(
         anchor_bars=True,
         stressing="both_ends",
     ),
-    mix=Mix(
-        name="Series III (example)",
-        splitting_psi=((516, 19), (661, 53), (840, 82), (1073, 192), (1612, 288)),
-        compressive_psi=((445, 157), (624, 330), (805, 663), (1041, 1333), (1642, 2587)),
-    ),
+    mix=SERIES_III,
     pour=Pour(batched_s=0),
     weather=Weather(low_f=62, high_f=84),
 )
