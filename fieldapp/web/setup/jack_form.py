@@ -1,4 +1,4 @@
-"""A jack's form, which is typed in the gauge's own unit, its plot and its standing."""
+"""A jack's form, which is typed in the gauge's own unit, and its standing."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,11 +9,12 @@ from fieldapp.engineering.jack import PSI_PER_GAUGE_UNIT, Jack
 from fieldapp.engineering.job import Points, field_range, zone_of
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import text_field
+from fieldapp.site.record.slab_record import JackRecord
 from fieldapp.site.validation import build
 from fieldapp.units import Display
-from fieldapp.web.shared.charts import Line, plot
 from fieldapp.web.shared.forms import Form
 from fieldapp.web.shared.labels import Look
+from fieldapp.web.slab.pass_form import RAM_AREA, RAM_AREA_HINTS
 
 DAY_S, WARN_DAYS = 86400, 14
 GAUGE_HEADINGS = {unit: f"Gauge, {unit}" for unit in PSI_PER_GAUGE_UNIT}
@@ -25,8 +26,14 @@ class Certificate:
     gauge: str = field(metadata=text_field("Gauge", 80))
     gauge_unit: Literal["psi", "bar", "MPa"] = field(metadata=field_range("The gauge reads in"))
     mark: float = field(metadata=field_range("Smallest mark"))
+    ram_area_in2: float = field(metadata=RAM_AREA)
     calibrated: str = field(metadata=field_range("Calibrated on"))
     points: Points = field(metadata=field_range("Calibration points"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Acceptance:
+    reason: str = field(metadata=text_field("Why this table can be trusted"))
 
 
 def shown_points(points_psi_kips: Points, gauge_unit: str, display: Display) -> Points:
@@ -40,6 +47,7 @@ def certificate_of(jack: Jack, display: Display) -> dict[str, Any]:
         "gauge": jack.gauge,
         "gauge_unit": jack.gauge_unit,
         "mark": jack.mark_psi / PSI_PER_GAUGE_UNIT[jack.gauge_unit],
+        "ram_area_in2": jack.ram_area_in2,
         "calibrated": f"{display.moment(jack.calibrated_s):%Y-%m-%d}",
         "points": shown_points(jack.points_psi_kips, jack.gauge_unit, display),
     }
@@ -53,12 +61,17 @@ def jack_form(
     fields["gauge_unit"].choices = {unit: unit for unit in PSI_PER_GAUGE_UNIT}
     fields["gauge"].hint = "Its serial number."
     fields["mark"].hint = "In the gauge's unit."
+    fields["ram_area_in2"].hint = RAM_AREA_HINTS[display.system]
     fields["calibrated"].kind = "date"
-    first = GAUGE_HEADINGS.get(form.values.get("gauge_unit", ""), "Gauge")
-    fields["points"].columns = (first, f"Force, {display.label('kips')}")
+    head_columns(form)
     fields["points"].hint = "No gauge reading is given below the lowest point or above the highest."
     form.blames[""] = "points"
     return form
+
+
+def head_columns(form: Form[Certificate]) -> None:
+    first = GAUGE_HEADINGS.get(form.values.get("gauge_unit", ""), "Gauge")
+    form.fields["points"].columns = (first, f"Force, {form.display.label('kips')}")
 
 
 def parse_jack(form: Form[Certificate], now_s: float) -> Jack:
@@ -77,6 +90,7 @@ def parse_jack(form: Form[Certificate], now_s: float) -> Jack:
         "calibrated_s": datetime.combine(day, time(), zone_of(display.time_zone)).timestamp(),
         "points_psi_kips": [(each * per_unit, display.to_us(force, "kips")) for each, force in told.points],
         "mark_psi": told.mark * per_unit,
+        "ram_area_in2": told.ram_area_in2,
     }
     try:
         return build(Jack, values)
@@ -87,10 +101,14 @@ def parse_jack(form: Form[Certificate], now_s: float) -> Jack:
         raise
 
 
-def jack_plot(jack: Jack, display: Display) -> dict[str, Any]:
-    points = shown_points(jack.points_psi_kips, jack.gauge_unit, display)
-    line = Line("Read between points", "relied", points)
-    return plot(points, [line], GAUGE_HEADINGS[jack.gauge_unit], f"Force, {display.label('kips')}")
+def fitness_of(record: JackRecord) -> Look:
+    if record.jack.ram_area_in2 is None:
+        return Look("Ram area needed", "warning", "alert")
+    if record.why_unfit:
+        return Look("Does not fit its ram", "alarm", "stop")
+    if record.jack.misfits:
+        return Look("Accepted by the engineer", "info", "check")
+    return Look("Fits its ram", "plain", "check")
 
 
 def standing_of(jack: Jack, lasts_days: float, now_s: float, display: Display) -> Look:

@@ -25,7 +25,8 @@ def edit(slab_id: str | None = None) -> ResponseReturnValue:
     form = Form(Limits, display, typed, initial=asdict(record.job.limits if record else site_limits(site)))
     contract = form.fields["contract_psi_kips"]
     for field in form.fields.values():
-        field.required = field is not contract  # an emptied limit must not fall back to a looser default
+        # An emptied limit must not fall back to a looser default.
+        field.required = field is not contract and field.kind != "check"
     contract.columns = (f"Compressive, {display.label('psi')}", f"Jack force, {display.label('kips')}")
     contract.hint = "Optional. The last row reached caps the force; before the first, nothing is allowed."
     form.blames["contract"] = contract.name

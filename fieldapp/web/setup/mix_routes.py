@@ -13,6 +13,8 @@ from fieldapp.site.setup.calibration_files import read_breaks
 from fieldapp.site.setup.materials import save_mix, site_mixes
 from fieldapp.web.setup.lab_files import read_upload
 from fieldapp.web.setup.mix_form import maturity_headings, maturity_unit, mix_form, parse_mix, studies
+from fieldapp.web.setup.mix_query import mix_query
+from fieldapp.web.setup.queries import check_saved, unanswered
 from fieldapp.web.shared.access import allow, current_author
 from fieldapp.web.shared.context import current_display, current_site
 
@@ -34,7 +36,7 @@ def edit(mix_id: str | None = None) -> ResponseReturnValue:
             initial |= {f"{kind}_psi": () for kind in PLAUSIBLE_PSI}
         initial |= {"function": imported.function} | {f"{k}_psi": each for k, each in imported.curves.items()}
     typed = request.form if request.method == "POST" else None
-    form, mix = mix_form(display, typed, initial), None
+    form, mix, query = mix_form(display, typed, initial), None, None
     if typed is None:
         with suppress(InputError):
             mix = parse_mix(form, name="Mix")
@@ -43,15 +45,19 @@ def edit(mix_id: str | None = None) -> ResponseReturnValue:
             if "preview" in typed:
                 mix = parse_mix(form, name="Mix")
             else:
-                mix = parse_mix(form)
-                mix_id = save_mix(site, current_author(), mix, mix_id, entry_id=form.entry_id)
-                return redirect(url_for(".edit", mix_id=mix_id, saved="mix"), 303)
+                query = unanswered(form, lambda: mix_query(form, stored))
+                told = parse_mix(form)
+                if query is None:
+                    saved_id = save_mix(site, current_author(), told, mix_id, entry_id=form.entry_id)
+                    check_saved(form, site_mixes(site)[saved_id], told)
+                    return redirect(url_for(".edit", mix_id=saved_id, saved="mix"), 303)
     page = render_template(
         "setup/mix.html",
         form=form,
         mix_id=mix_id,
         stored=stored,
         mix=mix,
+        query=query,
         imported=imported,
         studies=studies(mix, display) if mix else [],
         warnings=curve_warnings(mix) if mix else [],

@@ -41,6 +41,7 @@ class PourAsTyped(Slab):
     name: str = field(metadata=text_field("Name", 200))
     mix: str = field(metadata=field_range("Mix"))
     batched_s: float = field(metadata=field_range("Batched at"))
+    last_batched_s: float | None = field(default=None, metadata=field_range("Last truck batched"))
     ticket_f: float | None = field(default=None, metadata=field_range("Ticket temperature", 35, 110))
     low_f: float | None = field(default=None, metadata=field_range("Tonight's low", -30, 110))
 
@@ -90,6 +91,10 @@ class PourForm(Form[PourAsTyped]):
         for name in ("strand_area_in2", "strand_modulus_ksi"):
             self.fields[name].hint = "A reel's figure takes its place."
         self.fields["strand_offsets_in"].hint = "Empty means evenly spaced."
+        self.fields["batched_s"].hint = "From the first truck's ticket."
+        self.fields[
+            "last_batched_s"
+        ].hint = "From its ticket. It can wait, but no pass is released without it."
         self.offers: list[Offer] = []
 
     def _initial_values(self) -> dict[str, Any]:
@@ -115,6 +120,7 @@ class PourForm(Form[PourAsTyped]):
         if self.is_new:
             name = next_name([each.name for each in site.outlines()])
             values |= {"name": name, "batched_s": site.now_s() // 60 * 60, "ticket_f": None}
+            values["last_batched_s"] = None
         return values
 
     def offer_probes(self, *, is_posted: bool) -> None:
@@ -154,7 +160,15 @@ class PourForm(Form[PourAsTyped]):
         sheet = self.parse(**self._from_reel())
         slab = Slab(**{each.name: getattr(sheet, each.name) for each in fields(Slab)})
         mix = self.base.job.mix if self._chosen("mix") == KEPT and self.base else self.mixes[sheet.mix]
-        pour = Pour(batched_s=sheet.batched_s, time_zone=self.display.time_zone, ticket_f=sheet.ticket_f)
+        try:
+            pour = Pour(
+                batched_s=sheet.batched_s,
+                last_batched_s=sheet.last_batched_s,
+                time_zone=self.display.time_zone,
+                ticket_f=sheet.ticket_f,
+            )
+        except ValueError as error:
+            raise InputError.at("last_batched_s", str(error)) from error
         if self.base and not self.is_new:
             old = self.base.job
             return replace(old, slab=slab, mix=mix, pour=replace(pour, time_zone=old.pour.time_zone))
@@ -162,7 +176,9 @@ class PourForm(Form[PourAsTyped]):
 
     def slab(self) -> Slab:
         """The build alone, whatever else is still to be filled in."""
-        return self.parse(name="Slab", reel=None, mix="", batched_s=0, ticket_f=None, low_f=None)
+        return self.parse(
+            name="Slab", reel=None, mix="", batched_s=0, last_batched_s=None, ticket_f=None, low_f=None
+        )
 
     def _chosen(self, name: str) -> str:
         key = self.values.get(name, "")

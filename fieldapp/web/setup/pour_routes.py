@@ -5,14 +5,21 @@ from dataclasses import replace
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from fieldapp.engineering.job import Slab
-from fieldapp.engineering.method.allowed_force import untested
+from fieldapp.engineering.job import Job, Pour
+from fieldapp.engineering.method.allowed_force import (
+    cracking_kips,
+    design_force_kips,
+    prism_widths_in,
+    untested,
+)
+from fieldapp.engineering.method.anchorage import TESTED_SPLITTING_PSI
 from fieldapp.site.errors import InputError
 from fieldapp.site.setup import slabs
 from fieldapp.site.setup.settings import site_limits
 from fieldapp.web.setup.pour_form import BUILD, RARE, PourForm
 from fieldapp.web.shared.access import allow, current_author, may
 from fieldapp.web.shared.context import current_display, current_site
+from fieldapp.web.shared.series3 import SERIES_III
 
 blueprint = Blueprint("pours", __name__, url_prefix="/setup/pours")
 
@@ -53,7 +60,7 @@ def edit(slab_id: str) -> ResponseReturnValue:
 @blueprint.post("/range")
 @allow("inspector")
 def range_check() -> str:
-    return render_template("setup/range.html", untested=_untested(_build(_form())))
+    return render_template("setup/range.html", **_for_the_engineer(_form(request.args.get("slab_id"))))
 
 
 def _form(slab_id: str | None = None) -> PourForm:
@@ -63,20 +70,26 @@ def _form(slab_id: str | None = None) -> PourForm:
     return PourForm(site, current_display(), typed, base, is_new=slab_id is None)
 
 
-def _build(form: PourForm) -> Slab | None:
+def _for_the_engineer(form: PourForm) -> dict[str, object]:
+    """The build as typed so far, and what in it needs an engineer's acceptance."""
     try:
-        return form.slab()
+        slab = form.slab()
     except InputError:
-        return None
-
-
-def _untested(slab: Slab | None) -> list[str]:
-    return [current_display().say(text) for text in untested(slab)] if slab else []
+        return {}
+    record = None if form.is_new else form.base
+    limits = record.job.limits if record else site_limits(form.site)
+    # The mix and the pour play no part in the design force.
+    design_kips = design_force_kips(Job(slab=slab, mix=SERIES_III, pour=Pour(batched_s=0), limits=limits))
+    anchor_kips = min(float(cracking_kips(slab, TESTED_SPLITTING_PSI, w)) for w in set(prism_widths_in(slab)))
+    is_accepted = record is not None and record.history.approved("anchorage")
+    return {
+        "slab": slab,
+        "record": record if request.method == "GET" else None,  # only a saved build can be accepted
+        "untested": [form.display.say(text) for text in untested(slab)],
+        "capped": (anchor_kips, design_kips) if anchor_kips < design_kips and not is_accepted else None,
+    }
 
 
 def _page(form: PourForm, **facts: object) -> ResponseReturnValue:
-    slab = _build(form)
-    page = render_template(
-        "setup/pour.html", form=form, slab=slab, untested=_untested(slab), build=BUILD, rare=RARE, **facts
-    )
-    return page, form.status
+    facts |= _for_the_engineer(form)
+    return render_template("setup/pour.html", form=form, build=BUILD, rare=RARE, **facts), form.status

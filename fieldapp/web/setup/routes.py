@@ -14,7 +14,7 @@ from fieldapp.site.record.bodies import Settings
 from fieldapp.site.sensors.file_import import keep_upload
 from fieldapp.site.setup.materials import site_mixes, site_reels
 from fieldapp.site.setup.settings import save_settings, site_limits
-from fieldapp.web.setup.jack_form import standing_of
+from fieldapp.web.setup.jack_form import fitness_of, standing_of
 from fieldapp.web.setup.mix_form import CURVES
 from fieldapp.web.shared.access import allow, current_author, may_open
 from fieldapp.web.shared.context import current_display, current_site
@@ -42,7 +42,7 @@ def index() -> str:
         has_probes=any(each.role in IN_THE_SLAB for slab in slabs for _, each in slab.assignments),
         mixes=[(key, mix, curve_warnings(mix)) for key, mix in site_mixes(site).items()],
         jacks=[
-            (each, standing_of(each.jack, limits.calibration_days, site.now_s(), display))
+            (each, standing_of(each.jack, limits.calibration_days, site.now_s(), display), fitness_of(each))
             for each in site.jacks()
         ],
         reels=site_reels(site),

@@ -162,11 +162,19 @@ class Line(NamedTuple):
     points: Pairs
 
 
-def plot(dots: Pairs, lines: Sequence[Line], x_label: str, y_label: str) -> dict[str, Any]:
-    """Values are in the units shown. Maturities that span days and weeks get a logarithmic axis."""
-    xs = [x for x, _ in dots]
-    y_ticks = _ticks(max(y for points in (dots, *(line.points for line in lines)) for _, y in points))
-    is_log = min(xs) > 0 and max(xs) / min(xs) > 15
+def plot(
+    dots: Pairs,
+    lines: Sequence[Line],
+    x_label: str,
+    y_label: str,
+    *,
+    odd: Pairs = (),
+    may_be_log: bool = True,
+) -> dict[str, Any]:
+    """Values are in the units shown, and `odd` dots are marked. Days and weeks get a logarithmic axis."""
+    xs, ys = zip(*dots, *(point for line in lines for point in line.points), strict=True)
+    y_ticks = _ticks(max(ys))
+    is_log = may_be_log and min(xs) > 0 and max(xs) / min(xs) > 15
     if is_log:
         x_ticks = [
             10.0**n for n in range(math.floor(math.log10(min(xs))), math.ceil(math.log10(max(xs))) + 1)
@@ -186,7 +194,8 @@ def plot(dots: Pairs, lines: Sequence[Line], x_label: str, y_label: str) -> dict
         "y_label": y_label,
         "x_ticks": [(across(x), f"{x:g}") for x in x_ticks],
         "y_ticks": [(down(y), f"{y:g}") for y in y_ticks],
-        "dots": [(across(x), down(y)) for x, y in dots],
+        "dots": [(across(x), down(y)) for x, y in dots if (x, y) not in odd],
+        "odd": [(across(x), down(y)) for x, y in odd],
         "lines": [
             (line.label, line.style, " ".join(f"{across(x)},{down(y)}" for x, y in line.points))
             for line in lines

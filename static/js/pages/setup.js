@@ -23,4 +23,5 @@ range?.closest("form").addEventListener("input", async ({ currentTarget }) => {
   }
 });
 
-document.querySelector(".field--refused :is(input, select)")?.focus();
+// A query comes first, because its corrections usually mend what is refused.
+if (!document.querySelector("#query")) document.querySelector(".field--refused :is(input, select, textarea)")?.focus();

@@ -65,12 +65,12 @@ def inspector(site):
 
 def test_a_mix_typed_in_si_is_saved_once_with_its_warning(site, inspector):
     use_si(site)
-    rows = {"splitting_psi.first": ["300", "", "600"], "splitting_psi.second": ["1", "", "2"]}
+    rows = {"splitting_psi.first": ["540", "", "900"], "splitting_psi.second": ["1", "", "2"]}
     data = filled(inspector, "/setup/mixes/new", {"name": "<b>A</b>"} | rows)
     inspector.post("/setup/mixes/new", data=data)
     page = inspector.post("/setup/mixes/new", data=data, follow_redirects=True)
     (mix,) = site_mixes(site).values()
-    assert mix.splitting_psi[0] == pytest.approx((540, 145.04), abs=0.01)
+    assert mix.splitting_psi[0] == pytest.approx((972, 145.04), abs=0.01)
     assert "too late for first-night work" in page.text
     assert "<b>A" not in page.text
 
@@ -101,6 +101,7 @@ def test_a_jack_is_in_its_gauges_unit_and_takes_a_new_calibration(site, inspecto
     use_si(site)
     url = upload(inspector, "jack", "Gauge (bar),Force (kN)\n100,30\n600,180\n")
     told = {"name": "J1", "gauge": "G1", "mark": "10", "calibrated": "2025-01-01"}
+    told["ram_area_in2"] = "3000"  # mm²: 30 kN at 100 bar
     assert refused(submit(inspector, url, told | {"calibrated": "2027-01-01"})) == ["calibrated"]
     assert refused(submit(inspector, url, told | {"mark": "100"})) == ["mark"]
     url = submit(inspector, url, told).location
@@ -175,10 +176,65 @@ def test_after_a_break_the_build_needs_the_engineer(site, slab_id, client, inspe
     assert "only the engineer" in words_of(page)
     submit(inspector, url, {"name": "Lane 1"})
     assert (site.slab(slab_id).name, site.slab(slab_id).job.slab.thickness_in) == ("Lane 1", 6)
-    assert refused(submit(client, url, {"batched_s": "2026-06-09T23:59"})) == ["batched_s"]
+    late = dict.fromkeys(("batched_s", "last_batched_s"), "2026-06-09T23:59")
+    assert refused(submit(client, url, late)) == ["batched_s"]
     submit(client, url, {"thickness_in": "8"})
     assert site.slab(slab_id).job.slab.thickness_in == 8
     assert site.slab(slab_id).entries[-1].corrects
+
+
+def test_decisions_by_phone_can_be_turned_off_and_on(site, client):
+    data = filled(client, "/setup/limits", {})
+    assert data.pop("phone_decisions") == ["on"]
+    client.post("/setup/limits", data=data)
+    assert site_limits(site) == Limits(phone_decisions=False)
+    assert "phone_decisions" not in filled(client, "/setup/limits", {})
+    submit(client, "/setup/limits", {"phone_decisions": "on"})
+    assert site_limits(site) == Limits()
+
+
+@pytest.mark.parametrize("is_si", [False, True])
+def test_the_last_truck_is_kept_by_a_correction_and_never_copied(site, slab_id, inspector, is_si):
+    if is_si:
+        use_si(site)
+    submit(inspector, NEW_POUR, {"batched_s": "2026-06-09T21:00", "last_batched_s": "2026-06-09T23:30"})
+    submit(inspector, f"/setup/pours/{site.slab_ids()[1]}", {"name": "Lane 1", "length_ft": "100"})
+    submit(inspector, NEW_POUR, {})
+    assert [(s.name, s.job.pour.last_batched_s) for s in site.slabs()[1:]] == [
+        ("Lane 1", at("23:30")),
+        ("Lane 2", None),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "words"),
+    [
+        ("09T22:00", "09T21:00", "within 12 h after the first"),
+        ("09T10:00", "09T22:30", "within 12 h after the first"),
+        ("09T23:00", "10T01:00", "has not come yet"),
+    ],
+)
+def test_an_impossible_last_truck_is_refused_and_kept(site, slab_id, inspector, first, last, words):
+    page = submit(inspector, NEW_POUR, {"batched_s": f"2026-06-{first}", "last_batched_s": f"2026-06-{last}"})
+    assert refused(page) == ["last_batched_s"]
+    assert words in page.text
+    assert Inputs(page).values["last_batched_s"] == [f"2026-06-{last}"]
+    assert site.slab_ids() == [slab_id]
+
+
+def test_a_weak_anchorage_is_raised_when_the_slab_is_set_up(site, slab_id, client):
+    close = {"strand_spacing_in": "12"}
+    assert "accept the anchorage" not in client.get(NEW_POUR).text
+    notice = client.post("/setup/pours/range", data=filled(client, NEW_POUR, close))
+    assert "cracking load is 41.5 kips, below the design force" in words_of(notice)
+    light = filled(client, NEW_POUR, close | {"design_force_kips": "40"})
+    assert "anchorage" not in client.post("/setup/pours/range", data=light).text
+    submit(client, NEW_POUR, close)
+    new_id = site.slab_ids()[1]
+    (link,) = re.findall(r'href="(.*?)">Accept the anchorage', client.get(f"/setup/pours/{new_id}").text)
+    submit(client, link, {"reason": "Spirals as drawn"})
+    assert "accept the anchorage" not in client.get(f"/setup/pours/{new_id}").text
+    assert "accept the anchorage" in client.get(NEW_POUR).text
 
 
 def test_settings(site, inspector):

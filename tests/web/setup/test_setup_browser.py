@@ -42,8 +42,14 @@ def test_an_empty_site_to_a_second_pour(site, serve, open_page):
     page.get_by_role("link", name="Start: Add a jack").click()
     page.get_by_label("The gauge reads in").select_option("psi")
     fill(page, {"Jack": "J1", "Gauge": "G1", "Smallest mark": "100", "Calibrated on": "2026-06-01"})
-    fill_rows(page, "points", [(1000, 5), (10000, 50)])
+    fill(page, {"Ram area, from the jack's plate": "5"})
+    fill_rows(page, "points", [(1000, 22.2), (10000, 222)])
     save(page, "Save the jack")
+    with page.expect_navigation():  # Enter answers no query
+        page.get_by_label("Gauge", exact=True).press("Enter")
+    expect(page.locator("#query .plot .plot__area .plot__odd")).to_have_count(2)
+    assert site.jacks() == []
+    save(page, "The forces are in kN")
     page.get_by_role("link", name="Continue with the set-up").click()
 
     page.get_by_role("link", name="Start: Add a strand reel").click()
