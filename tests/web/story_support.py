@@ -55,6 +55,14 @@ class Screen:
         alarm.get_by_role("button", name="Acknowledge").click()
         expect(alarm).to_contain_text(f"Acknowledged by {by}", timeout=PATIENCE_MS)
 
+    def check_the_jack(self, anchor, gauge, elongation):
+        self.shows("#anchor", anchor)
+        self.shows("#target-note", f"New calibration: pull to {gauge} ")
+        self.fill({"Elongation at the pause": elongation})
+        self.fits()
+        self.page.get_by_role("button", name="Check the jack").click()
+        self.shows("#target-note", "from the start")
+
     def pull(self, anchor, gauge, elongation):
         """Reads the target as a crew would, and logs what the jack and the rule gave."""
         self.shows("#anchor", anchor)

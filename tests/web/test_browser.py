@@ -38,7 +38,7 @@ def test_from_an_mqtt_reading_to_a_logged_pull(site, intake, serve, open_page):
     expect(page.locator("#sentence")).to_contain_text("Check the probes")
 
     page.get_by_role("link", name="Why?").click()
-    page.get_by_role("link", name="Type a reading").click()
+    page.locator("#probe-list").get_by_role("link", name="Type a reading").click()
     half_typed = page.locator("#handheld [name=temp_f]")
     half_typed.fill("9")
     publisher = Publisher(intake.mqtt_url)
@@ -49,7 +49,7 @@ def test_from_an_mqtt_reading_to_a_logged_pull(site, intake, serve, open_page):
     expect(page.locator("#working")).to_be_visible()
     expect(half_typed).to_be_focused()
 
-    page.get_by_role("link", name="Log a break").click()
+    page.get_by_label("What to do now").get_by_role("link", name="Log a break").click()
     expect(page.get_by_label("Strength of each cylinder")).to_be_hidden()
     page.get_by_label("Load on each specimen").fill("6000")  # 53 psi on 6 × 12 in
     page.get_by_label("When it was made").fill("2026-06-09T21:30")

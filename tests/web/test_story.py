@@ -5,11 +5,15 @@ The slab is the 1985 report's example, cut to three strands, with Series III's t
 - At 21:30 the curve gives 53 psi. A 6 x 12 in cylinder split by 6100 lbf has 2P/(pi d l) = 53.9 psi.
 - At midnight it gives 82 psi, and Eq. 1 is 3.25 * 6 - 0.08 * 16 * 16.19 + 0.002 * sqrt(82) * 6 * 16 * 16.19
   = 26.93 kips. Over 1.5, that is 17.95 kips, or 79.8 kN.
-- 90,500 lbf on the same cylinder is 3200 psi, which releases the example's design force: 45.8 kips, 203.7 kN.
+- 90,500 lbf on the same cylinder is 3200 psi, but the slab is credited with at most 1.15 times its curve:
+  1.15 * 2587 = 2975 psi at 1642 °F·h. Another hour at 74.5 °F makes that 1703 °F·h and 3085 psi, which
+  releases the example's design force: 45.8 kips, 203.7 kN.
 - The US jack gives 1 kip for 200 psi and has marks at 100 psi: 3590 is read as 3500, and 9160 as 9100.
   The SI jack gives 3 kN for 1 MPa and has marks at 1 MPa: 26.6 is read as 26, and 67.9 as 67.
 - Each kip draws 0.691 in from one end, and 0.767 in from both. Final stressing draws that, less the
   12.9 in that the first pass left after seating.
+- Their rams are 5 in² and 3000 mm². The first pull pauses at the mark under half its force: 1700 psi is
+  8.5 kips and draws 5.87 in; 13 MPa is 8.77 kips and draws 154 mm.
 """
 
 import re
@@ -21,6 +25,7 @@ from playwright.sync_api import expect
 from fieldapp.site.sensors.readings import store_live_readings
 from fieldapp.web import create_app
 from fieldapp.web.planning.what_if import EXAMPLE
+from firmware_bridge.reading import Reading
 from tests.web.story_support import Screen
 from tests.web.support import at, series3_readings
 
@@ -44,6 +49,8 @@ class Figures:
     gauge_unit: str
     mark: int
     calibration: tuple
+    ram: float
+    pause: tuple[int, str]
     reel: tuple
     build: tuple
     low: float
@@ -61,6 +68,8 @@ US = Figures(
     gauge_unit="psi",
     mark=100,
     calibration=((1000, 5), (10000, 50)),
+    ram=5,
+    pause=(1700, "5 7/8"),
     reel=(0.217, 28500),
     build=(440, 4, 6, 16, 16.19),
     low=62,
@@ -77,6 +86,8 @@ SI = Figures(
     gauge_unit="MPa",
     mark=1,
     calibration=((10, 30), (70, 210)),
+    ram=3000,
+    pause=(13, "154"),
     reel=(140, 196500),
     build=(134.1, 1.22, 152.4, 406.4, 10446),
     low=16.7,
@@ -92,6 +103,9 @@ SI = Figures(
 def wait_until(site, clock):
     """Moves the clock on, with each reading arriving at its own time."""
     coming = series3_readings(float("inf"))
+    last = coming[-1]  # the report's readings end at 13:00, so the last is kept up for an hour
+    times_s = (last.arrived_s + 900 * quarter for quarter in range(1, 5))
+    coming += [Reading(last.channel, last.temp_c, time_s, time_s) for time_s in times_s]
     clock.now_s = at("12:00")
 
     def wait(until_s):
@@ -132,6 +146,7 @@ def set_up_the_pour(tablet, figures):
     tablet.follow("Start: Add a jack")
     tablet.choose({"The gauge reads in": figures.gauge_unit})
     tablet.fill({"Jack": "J1", "Gauge": "G1", "Smallest mark": figures.mark, "Calibrated on": "2026-06-01"})
+    tablet.fill({"Ram area, from the jack's plate": figures.ram})
     tablet.fill_rows("points", figures.calibration)
     tablet.tap("Save the jack")
     tablet.follow("Continue with the set-up")
@@ -144,6 +159,7 @@ def set_up_the_pour(tablet, figures):
 
     tablet.follow("Start: Set up the first pour")
     tablet.fill(dict(zip(BUILD, figures.build, strict=True)) | {"Tonight's low": figures.low})
+    tablet.fill({"Last truck batched": "2026-06-09T12:00"})
     tablet.choose({"Stressed from": "both_ends", "slab (F)": "slab"})
     tablet.page.get_by_label("A #4 bar above").check()
     tablet.tap("Start the pour")
@@ -201,6 +217,7 @@ def test_from_first_start_to_final_stressing(site, wait_until, serve, open_page,
     phone.page.reload()
     phone.follow(re.compile("Released.*Slab 1", re.IGNORECASE))
 
+    phone.check_the_jack("Strand 2 · End A", *figures.pause)
     pull(phone, figures.early, ANCHORS[:2])
     phone.shows("#unsent", "All sent")
     phone.page.context.set_offline(True)
@@ -213,12 +230,15 @@ def test_from_first_start_to_final_stressing(site, wait_until, serve, open_page,
     phone.shows("#unsent", "All sent")
     expect(phone.page.locator("#go")).to_be_hidden()
 
-    # The curve ends below the specified strength, so only a break can release the full force.
+    # The curve ends below the specified strength, so the full force needs a break, and then an hour more.
     wait_until(at("11:00") + 2 * 3600)
     tablet.page.reload()
     assert tablet.figure("#allowed") < figures.final.allowed * 0.9
     tablet.follow("Break")
     log_break(tablet, figures, "compressive", figures.crushing_load)
+    assert tablet.figure("#allowed") < figures.final.allowed * 0.9
+    wait_until(at("11:00") + 3 * 3600)
+    tablet.page.reload()
     release(tablet, figures, figures.final)
     pull(phone, figures.final, ANCHORS)
     phone.shows("#unsent", "All sent")
