@@ -12,9 +12,11 @@ import pytest
 from fieldapp.cli import COMMANDS, main
 from fieldapp.desk.catalogue import CHECKS
 from fieldapp.desk.pavement_losses import LossSettings
+from fieldapp.engineering.advice.ways_out import Remedy, Who
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import Limits, Mix, Slab, Weather
 from fieldapp.engineering.method.allowed_force import LIMIT_NAMES
+from fieldapp.engineering.method.probe_faults import FAULT_WORDS
 from fieldapp.site import job_file
 from fieldapp.site.job_import import add_job
 from fieldapp.site.record import bodies as entries
@@ -98,6 +100,16 @@ def test_the_example_job_works(tmp_path):
     assert answer("advise", job, READINGS)["allowed_kips"] == pytest.approx(32.6, abs=0.01)
 
 
+def test_the_example_of_a_checked_break_counts_only_with_its_check(tmp_path):
+    """90 psi is 1.7 times the curve's 53."""
+    slab, checked = re.findall(r"```toml\n(.*?)```", page("job-file.md"), re.DOTALL)
+    job, bases = tmp_path / "job.toml", []
+    for table in (checked, checked.replace("checked_by", "# checked_by")):
+        job.write_text(re.sub(r"\[\[pour.breaks]].*?\n\n", table, slab, flags=re.DOTALL), encoding="utf-8")
+        bases.append(answer("advise", job, READINGS, "--no-plan")["strength_basis"])
+    assert bases == ["confirmed", "unconfirmed"]
+
+
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_command_has_its_flags(name):
     command = main.get_command(click.Context(main), name)
@@ -136,6 +148,15 @@ def test_every_flag_and_result_of_a_desk_check_is_documented(check):
 
 def test_every_limit_that_can_govern_is_documented():
     assert set(LIMIT_NAMES) - quoted(section("commands.md", "`fieldapp advise`")) == set()
+
+
+def test_every_way_out_and_reason_code_is_documented():
+    sources = (DOCS.parent / "fieldapp" / "engineering").rglob("*.py")
+    code = "".join(path.read_text(encoding="utf-8") for path in sources)
+    reasons = set(re.findall(r'Reason\(\s*"(\w+)"', code)) - {"break_after_gap"}  # version 1 alone gives it
+    assert "stale" in reasons
+    names = {*get_args(Remedy), *get_args(Who), *reasons, *(f"probe_{fault}" for fault in FAULT_WORDS)}
+    assert names - quoted(section("commands.md", "`fieldapp advise`")) == set()
 
 
 def test_every_key_and_flag_of_a_log_entry_is_documented(site):
