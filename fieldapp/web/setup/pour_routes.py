@@ -32,6 +32,7 @@ def new() -> ResponseReturnValue:
     if request.method == "POST":
         with form.refusals():
             job, placed_s = form.job(), form.read("placed_s")
+            _query_a_stronger_build(form, job)
             slab_id = slabs.start_pour(
                 site, current_author(), job, form.picks(), placed_s=placed_s, entry_id=form.entry_id
             )
@@ -49,7 +50,7 @@ def edit(slab_id: str) -> ResponseReturnValue:
             if "rename" in request.form:
                 job = replace(record.job, slab=replace(record.job.slab, name=form.read("name")))
             else:
-                job = form.job()
+                _query_a_stronger_build(form, job := form.job())
             slabs.correct_slab(
                 site, current_author(), slab_id, job, by_engineer=by_engineer, entry_id=form.entry_id
             )
@@ -68,6 +69,22 @@ def _form(slab_id: str | None = None) -> PourForm:
     base_id = slab_id or next(reversed(site.slab_ids()), None)
     base = site.slab(base_id) if base_id else None
     return PourForm(site, current_display(), typed, base, is_new=slab_id is None)
+
+
+def _query_a_stronger_build(form: PourForm, job: Job) -> None:
+    """No probe or break can see a size typed too large, and it raises the force. So ask once."""
+    was, show = form.base.job.slab if form.base else job.slab, form.display.quantity
+    larger = {
+        name: f"that is more than the {show(getattr(was, name), unit)} of {was.name}, and raises the force; "
+        "check it against the drawings"
+        for name, unit in (("thickness_in", "in"), ("strand_spacing_in", "in"), ("plate_area_in2", "in2"))
+        if getattr(job.slab, name) > 1.01 * getattr(was, name)
+    }
+    # The confirmation names the figures, so that other ones are queried afresh.
+    sizes = " ".join(f"{getattr(job.slab, name):g}" for name in larger)
+    if larger and request.form.get("confirmed") != sizes:
+        form.values["queried"] = sizes
+        raise InputError(fields=larger)
 
 
 def _for_the_engineer(form: PourForm) -> dict[str, object]:

@@ -138,6 +138,16 @@ def test_a_slab_takes_its_reels_figures(site, slab_id, inspector):
     assert figures[1:] == [("R1", 0.219, 28900), (None, 0.217, 28500)]
 
 
+def test_a_thicker_slab_than_the_last_is_queried_once(site, slab_id, inspector):
+    page = submit(inspector, NEW_POUR, {"thickness_in": "8"})
+    assert refused(page) == ["thickness_in"]
+    assert 'name="confirmed" value="8"' in page.text
+    assert refused(submit(inspector, NEW_POUR, {"thickness_in": "9", "confirmed": "8"})) == ["thickness_in"]
+    submit(inspector, NEW_POUR, {"thickness_in": "8", "confirmed": "8"})
+    submit(inspector, NEW_POUR, {"thickness_in": "7"})
+    assert [each.job.slab.thickness_in for each in site.slabs()] == [6, 8, 7]
+
+
 def test_a_changed_mix_reaches_only_later_pours(site, slab_id, inspector):
     mix_id = save_mix(site, "Inspector", EXAMPLE.mix)
     submit(inspector, NEW_POUR, {"mix": mix_id})
@@ -178,7 +188,7 @@ def test_after_a_break_the_build_needs_the_engineer(site, slab_id, client, inspe
     assert (site.slab(slab_id).name, site.slab(slab_id).job.slab.thickness_in) == ("Lane 1", 6)
     late = dict.fromkeys(("batched_s", "last_batched_s"), "2026-06-09T23:59")
     assert refused(submit(client, url, late)) == ["batched_s"]
-    submit(client, url, {"thickness_in": "8"})
+    submit(client, url, {"thickness_in": "8", "confirmed": "8"})
     assert site.slab(slab_id).job.slab.thickness_in == 8
     assert site.slab(slab_id).entries[-1].corrects
 
