@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from math import inf
 from typing import Literal
 
 import numpy as np
@@ -31,12 +32,12 @@ class Elongation:
     sum_in: float  # what is judged: both ends together, and in a later pass the strand's total
     tolerance_in: float
     measured_before_in: float = 0.0  # how much of that was drawn before this pull
+    most_in: float = inf  # any more from this pull holds the slab
 
     @property
     def range_in(self) -> tuple[float, float]:
         """What this pull must read for the sum to be within tolerance."""
-        centre_in = self.sum_in - self.measured_before_in
-        return max(centre_in - self.tolerance_in, 0), max(centre_in + self.tolerance_in, 0)
+        return reading_range(self.sum_in - self.measured_before_in, self.tolerance_in, self.most_in)
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,11 @@ class Strand:
 
 def tolerance_in(expected_in: float, limits: Limits) -> float:
     return max(limits.elongation_percent / 100 * expected_in, limits.elongation_floor_in)
+
+
+def reading_range(centre_in: float, tolerance_in: float, most_in: float) -> tuple[float, float]:
+    """In a later pass, the total's tolerance can reach past what holds the slab. The range stops there."""
+    return max(centre_in - tolerance_in, 0), max(min(centre_in + tolerance_in, most_in), 0)
 
 
 def pulling_order(count: int, limits: Limits) -> list[int]:
@@ -116,7 +122,8 @@ def judge_pull(job: Job, earlier: tuple[JudgedPull, ...], pull: Pull) -> JudgedP
         for judged in waiting
     )
     is_measured = all(each.elongation_in is not None for each in (pull, *(j.pull for j in waiting)))
-    overdrawn = is_measured and is_overdrawn(before_in + (pull.elongation_in or 0), sum_in)
+    most_in = sum_in + max(OVERDRAWN_SHARE * sum_in, OVERDRAWN_IN) - before_in
+    overdrawn = is_measured and (pull.elongation_in or 0) > most_in
     # A later pass adds too little to carry a tolerance of its own, so the strand's total is judged.
     if pull.method > 1 and (settled := earlier[: len(earlier) - len(waiting)]):
         locked_in = settled[-1].expected.total_seated_in
@@ -133,6 +140,7 @@ def judge_pull(job: Job, earlier: tuple[JudgedPull, ...], pull: Pull) -> JudgedP
         sum_in,
         tolerance_in(sum_in, job.limits),
         before_in,
+        most_in if pull.method > 1 else inf,
     )
     measured_in = None if pull.elongation_in is None else before_in + pull.elongation_in
     verdict: Verdict = "within"
@@ -146,10 +154,6 @@ def judge_pull(job: Job, earlier: tuple[JudgedPull, ...], pull: Pull) -> JudgedP
     return JudgedPull(
         pull, expected, verdict, share * state.mid_slab_kips, share * state.mean_kips, overdrawn
     )
-
-
-def is_overdrawn(measured_in: float, expected_in: float) -> bool:
-    return measured_in - expected_in > max(OVERDRAWN_SHARE * expected_in, OVERDRAWN_IN)
 
 
 def expected_elongations(

@@ -3,10 +3,11 @@
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import takewhile
+from math import inf
 
 from fieldapp.engineering.history import Pull
 from fieldapp.engineering.job import End, Job
-from fieldapp.engineering.method.elongation import OVERDRAWN_IN, OVERDRAWN_SHARE, JudgedPull, judge_pull
+from fieldapp.engineering.method.elongation import JudgedPull, judge_pull, reading_range
 
 # A gauge is often read a mark off its target, so the phone is told how much difference that makes.
 STEP_KIPS = 0.5
@@ -22,10 +23,8 @@ class Draw:
 
     @property
     def range_in(self) -> tuple[float, float]:
-        """In a later pass, the total's tolerance can reach past what holds the slab."""
-        high_in = self.centre_in + self.tolerance_in
-        high_in = high_in if self.most_in is None else min(high_in, self.most_in)
-        return max(self.centre_in - self.tolerance_in, 0), max(high_in, 0)
+        most_in = inf if self.most_in is None else self.most_in
+        return reading_range(self.centre_in, self.tolerance_in, most_in)
 
     def less(self, drawn_in: float) -> "Draw":
         most_in = None if self.most_in is None else self.most_in - drawn_in
@@ -59,13 +58,10 @@ def _sloped(job: Job, earlier: tuple[JudgedPull, ...], pull: Pull) -> Draw:
 def _draw(job: Job, earlier: tuple[JudgedPull, ...], pull: Pull) -> Draw:
     judged = judge_pull(job, earlier, pull)
     expected = judged.expected
-    waiting = list(takewhile(lambda each: each.verdict == "awaits_other_end", reversed(earlier)))
-    drawn_in = [each.pull.elongation_in for each in waiting if each.pull.elongation_in is not None]
-    added_in = expected.pull_in + sum(each.expected.pull_in for each in waiting)
-    most_in = added_in + max(OVERDRAWN_SHARE * added_in, OVERDRAWN_IN) - sum(drawn_in)
+    waiting = takewhile(lambda each: each.verdict == "awaits_other_end", reversed(earlier))
     return Draw(
         expected.sum_in - expected.measured_before_in,
         expected.tolerance_in,
         judged.verdict not in ("awaits_other_end", "not_measured"),
-        most_in if len(drawn_in) == len(waiting) else None,
+        expected.most_in if all(each.pull.elongation_in is not None for each in waiting) else None,
     )

@@ -70,8 +70,6 @@ def pass_title(stage: str, number: int) -> str:
 
 
 def span(display: Display, low_in: float, high_in: float) -> str:
-    if low_in > high_in:  # an earlier pass drew so short that making it up would hold the slab
-        return "–"
     return figures.stretch_range(display, low_in, high_in).replace(" to ", " – ")
 
 

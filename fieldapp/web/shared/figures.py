@@ -44,6 +44,8 @@ def stretch(display: Display, length_in: float, rounded: Callable[[float], int] 
 def stretch_range(display: Display, low_in: float, high_in: float) -> str:
     """Rounded inward, so that every reading inside the range shown is within tolerance."""
     low, high = stretch(display, low_in, math.ceil), stretch(display, high_in, math.floor)
+    if low_in > high_in:  # an earlier pass drew so short that making it up would hold the slab
+        return f"≤ {high} {display.label('in')}"
     return f"{low} to {high} {display.label('in')}"
 
 

@@ -81,7 +81,7 @@ def _targets(slab_id: str) -> dict[str, Any]:
     record, advice, jacks = site.slab(slab_id), as_instructed(site.advice(slab_id)), site.jacks()
     chosen = request.values.get("jack") or (released.entry.body["jack"] if released else None)
     jack = jack_in_use(jacks, record, advice.state.at_s, chosen)
-    rows = strand_rows(advice, jack.jack if jack else None)
+    rows = strand_rows(advice, jack)
     return {
         "record": record,
         "advice": advice,

@@ -3,12 +3,16 @@
 from dataclasses import dataclass
 
 from fieldapp.engineering.advice.advise import Advice
-from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import End, Job
 from fieldapp.engineering.method.allowed_force import design_force_kips
-from fieldapp.engineering.method.elongation import LEAST_GAIN_KIPS, Elongation, Strand, expected_elongations
+from fieldapp.engineering.method.elongation import (
+    LEAST_GAIN_KIPS,
+    Elongation,
+    Strand,
+    expected_elongations,
+    reading_range,
+)
 from fieldapp.site.record.slab_record import JackRecord, SlabRecord
-from fieldapp.web.shared.context import current_site
 from fieldapp.web.shared.labels import Look
 
 
@@ -27,10 +31,9 @@ class StrandRow:
     def range_in(self) -> tuple[float, float]:
         """What the ends must draw between them."""
         *earlier, last = self.elongations
-        if not earlier:
-            return last.range_in
-        centre_in = sum(each.pull_in for each in earlier) + last.sum_in - last.measured_before_in
-        return max(centre_in - last.tolerance_in, 0), centre_in + last.tolerance_in
+        first_in = sum(each.pull_in for each in earlier)
+        centre_in = first_in + last.sum_in - last.measured_before_in
+        return reading_range(centre_in, last.tolerance_in, first_in + last.most_in)
 
 
 def why_no_target(jack: JackRecord, job: Job, at_s: float) -> str | None:
@@ -39,17 +42,14 @@ def why_no_target(jack: JackRecord, job: Job, at_s: float) -> str | None:
     return jack.why_unfit
 
 
-def strand_rows(advice: Advice, jack: Jack | None) -> list[StrandRow]:
+def strand_rows(advice: Advice, jack: JackRecord | None) -> list[StrandRow]:
     """In pulling order. An unfit jack gives no gauge target, and an unknown last truck no target at all.
 
     During a pass only its own anchors have targets, so that the table never shows two forces to jack to.
     At other times the targets are for a crew that chooses to pull anyway.
     """
     state, instruction = advice.state, advice.instruction
-    if any(
-        each.jack == jack and why_no_target(each, state.job, state.at_s) for each in current_site().jacks()
-    ):
-        jack = None
+    usable = jack.jack if jack and not why_no_target(jack, state.job, state.at_s) else None
     finished_kips = design_force_kips(state.job) - LEAST_GAIN_KIPS
     is_pass = instruction.action == "stress"
     rows = []
@@ -65,7 +65,10 @@ def strand_rows(advice: Advice, jack: Jack | None) -> list[StrandRow]:
             ends = tuple(
                 e for e, kips in strand.jacked_kips.items() if allowed_kips >= kips + LEAST_GAIN_KIPS
             )
-        gauge_psi, force_kips = (jack.target(target_kips) if jack and ends else None) or (None, target_kips)
+        gauge_psi, force_kips = (usable.target(target_kips) if usable and ends else None) or (
+            None,
+            target_kips,
+        )
         elongations = expected_elongations(state.job, strand, force_kips, ends)
         is_advised = is_pass and bool(ends)
         if strand.hold or state.hold:

@@ -23,9 +23,8 @@ function stretch(lengthIn, units, rounded) {
 // Rounded inward, so that every reading inside the range shown is within tolerance.
 export function range({ centre_in, tolerance_in, most_in }, units) {
   const [lowIn, highIn] = [centre_in - tolerance_in, Math.min(centre_in + tolerance_in, most_in ?? Infinity)];
-  if (Math.max(lowIn, 0) > Math.max(highIn, 0)) return "–";
-  const low = stretch(lowIn, units, Math.ceil);
-  return `${low} – ${stretch(highIn, units, Math.floor)} ${units === "si" ? "mm" : "in"}`;
+  const high = `${stretch(highIn, units, Math.floor)} ${units === "si" ? "mm" : "in"}`;
+  return Math.max(lowIn, 0) > Math.max(highIn, 0) ? `≤ ${high}` : `${stretch(lowIn, units, Math.ceil)} – ${high}`;
 }
 
 export const duration = (seconds) => (seconds < 90 ? `${Math.floor(seconds)} s` : `${Math.floor(seconds / 60)} min`);

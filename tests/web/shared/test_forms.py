@@ -39,6 +39,7 @@ def test_doubtful_figures_are_refused(typed):
 def test_a_range_is_rounded_inward():
     assert stretch_range(Display("us"), 7.01, 7.99).split() == ["7", "1/16", "to", "7", "15/16", "in"]
     assert stretch_range(Display("si"), 1, 2) == "26 to 50 mm"
+    assert stretch_range(Display("si"), 3, 2) == "≤ 50 mm"
 
 
 @pytest.mark.parametrize("system", ["us", "si"])
