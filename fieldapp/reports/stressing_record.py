@@ -159,7 +159,8 @@ def _breaks(review: Review, display: Display) -> list[Flowable]:
             judged.tested.kind.title() + " (corrected)" * bool(entry.corrects),
             ", ".join(display.number(each, "psi") for each in judged.tested.cylinders_psi),
             display.number(judged.maturity, unit),
-            display.number(judged.tested.mean_psi, "psi"),
+            display.number(judged.counted_psi, "psi")
+            + " (scattered)" * (judged.counted_psi != judged.tested.mean_psi),
             NONE if judged.ratio is None else display.number(judged.predicted_psi, "psi"),
             NONE if judged.ratio is None else f"{int(100 * judged.ratio)}%",
             BREAK_USES[judged.status],

@@ -26,6 +26,7 @@ from fieldapp.engineering.history import (
 from fieldapp.engineering.job import PLAUSIBLE_PSI, End, Job, Limits, Mix, Pour, Slab, Weather, field_range
 from fieldapp.engineering.method.allowed_force import untested
 from fieldapp.engineering.method.breaks import agree
+from fieldapp.engineering.method.holds import FIRST_FROST
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import LoadedBreak
 from fieldapp.site.record.specimens import SIZES, from_loads
@@ -187,7 +188,7 @@ def _history(
             made = [replace(made[0], from_loads=True, is_backed=bool(table.checked_by))]
             checks[made[0].id] = table.checked_by, loaded
         breaks += made
-    cleared = {"frost:1": pour.frost_cleared_by}
+    cleared = {FIRST_FROST: pour.frost_cleared_by}
     for number, pulled in enumerate(pull_tables, 1):
         for pull in _pulls(pulled, job, f"[pour.pulls {number}]"):
             pulls.append(pull)

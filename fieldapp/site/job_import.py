@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from fieldapp.engineering.history import CLOCK_SLACK_S, Break
+from fieldapp.engineering.method.holds import FIRST_FROST
 from fieldapp.site.errors import InputError
 from fieldapp.site.job_file import JobFile
 from fieldapp.site.record.bodies import (
@@ -62,7 +63,10 @@ def add_job(site: Site, author: str, job_file: JobFile) -> str:
         for hold in history.holds:
             decision = Decision(reason=hold.reason, strand=hold.strand)
             site.log("hold", slab_id, author, decision, happened_s=decided_s)
-        _clear(site, author, slab_id, "frost:1", job_file.decided_by.get("frost:1"), [None], decided_s)
+        if cleared_by := job_file.decided_by.get(FIRST_FROST):  # only one that the readings already show
+            frosts = [each for each in site.assessment(site.slab(slab_id)).holds if each.cause == "frost"]
+            for hold in frosts[:1]:
+                _clear(site, author, slab_id, hold.id, cleared_by, [None], decided_s)
         for pull in sorted(history.pulls, key=lambda pull: pull.at_s):
             report = PullReport(
                 strand=pull.strand, end=pull.end, force_kips=pull.force_kips, elongation_in=pull.elongation_in

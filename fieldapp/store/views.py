@@ -79,8 +79,9 @@ VIEWS = {
         f"{_keys('what', 'strand')}, {_at('end')} AS strand_end, {_keys('force_kips', 'note')}", "finding"
     ),
     "decisions": _of_slab(
-        f"kind, {_keys('strand', 'about', 'outcome', 'reason', 'note')}",
+        f"kind, {_keys('strand', 'about', 'outcome', 'reason', 'note', 'engineer')}",
         *("hold", "release", "waiver", "acceptance", "ruling", "sign_off"),
+        *("anchorage_acceptance", "strength_acceptance", "friction"),
     ),
     "probes": _of_slab(
         f"""{_keys("probe", "role", "channel")}, {_time_at("from_s")} AS from_at,

@@ -68,3 +68,10 @@ def test_a_job_file_can_say_who_cleared_a_pull_and_a_site_agrees(tmp_path):
         printed("add", "--by", "Inspector", "--data", data := tmp_path / str(lifts), job)
         with (site := Site(data)).store:
             assert (site.assessment(site.slabs()[0]).holds == ()) == lifts
+
+
+def test_a_job_file_clears_no_frost_that_is_yet_to_come(tmp_path):
+    job = job_with(tmp_path, ("time_zone", 'frost_cleared_by = "Engineer"\ntime_zone'))
+    printed("add", "--by", "Inspector", "--data", tmp_path / "site", job)
+    with (site := Site(tmp_path / "site")).store:
+        assert site.slabs()[0].history.lifts == ()

@@ -115,7 +115,11 @@ def _breaks(state: Assessment) -> Iterator[WayOut]:
             text = Text("If {what} is wrong, correct the break of {at_s}.", what=what, at_s=one.tested.at_s)
             yield WayOut("correct_break", "inspector", text, one.tested.id)
     if strength.sudden_recovery and not (wanted and wanted.is_due):
-        yield WayOut("break", "inspector", Text("Make another break, to show that the batch has recovered."))
+        yield WayOut(
+            "break",
+            "inspector",
+            Text("Make another break, over 15 minutes after the last, to show that the batch has recovered."),
+        )
     elif wanted and (wanted.is_due or strength.basis == "set_aside"):
         when = "" if wanted.is_due else " when it is due"
         by_load = wanted.purpose == "final" and not state.job.mix.compressive_psi
@@ -128,9 +132,11 @@ def _breaks(state: Assessment) -> Iterator[WayOut]:
 
 def _probes(state: Assessment) -> Iterator[WayOut]:
     cure, pour = state.cure, state.job.pour
-    for name in dict.fromkeys(each.probe for each in implausible(state)):
+    for name, fault in {each.probe: each.fault for each in implausible(state)}.items():
         words = (
-            "Take a handheld reading beside probe {probe}. If it agrees, the probe is believed. "
+            "Mend the logger's unit or probe {probe}. Until then, type a handheld reading every half hour."
+            if fault == "too_hot"
+            else "Take a handheld reading beside probe {probe}. If it agrees, the probe is believed. "
             "If not, mend the logger's unit or the probe, and exclude its wrong readings."
         )
         yield WayOut("handheld", "inspector", Text(words, probe=name))
@@ -141,7 +147,12 @@ def _probes(state: Assessment) -> Iterator[WayOut]:
         yield WayOut("handheld", "inspector", Text(words, probe=probe.name))
     is_needed = state.allowed.stage != "final" and state.at_s > pour.batched_s + LONGEST_LEAD_S
     if cure.is_stale and is_needed:
-        words = "Type a handheld reading every half hour until the probes are back."
+        by = state.strength.final_break
+        words = (
+            "The cylinders have f'ci, but the slab's readings stop before it does. Type a handheld reading."
+            if by and by.counted_psi >= state.job.limits.fci_psi
+            else "Type a handheld reading every half hour until the probes are back."
+        )
         yield WayOut("handheld", "inspector", Text(words))
     in_slab = {probe.name for probe in cure.reading(*IN_THE_SLAB)}
     gaps = [gap for gap in cure.gaps if gap.probe in in_slab and is_needed]

@@ -118,7 +118,7 @@ def _with_final_evidence(strength: Strength, job: Job, history: History, is_doub
     is_overruled = is_doubted or (strength.basis == "set_aside" and strength.governing not in latest)
     if by is None or by.counted_psi < job.limits.fci_psi / 2 or is_overruled:
         return replace(strength, awaits_final_break=not is_overruled and strength.basis != "set_aside")
-    if by is strength.sudden_recovery:
+    if (sudden := strength.sudden_recovery) and by.tested.order_s >= sudden.tested.order_s - TOGETHER_S:
         return replace(strength, awaits_final_break=True)
     return replace(strength, curve_allows_final=True, final_break=by)
 
@@ -129,20 +129,19 @@ def _with_any_sudden_recovery(strength: Strength) -> Strength:
     confirming = {
         (e.tested.kind, e.tested.cylinders_psi): e for e in strength.breaks if e.status == "confirms"
     }
-    if len(confirming) < 2:
-        return strength
-    *_, before, last = sorted(confirming.values(), key=lambda one: one.tested.order_s)
-    weak = before.ratio or 0
-    curve_psi = predicted_psi(
-        strength.mix, last.tested.kind, last.maturity - last.unread_maturity, carried_on=True
-    )
-    if (
-        last.tested.is_backed
-        or weak >= SET_ASIDE_BELOW
-        or last.counted_psi <= TOO_GOOD_RATIO * weak * curve_psi
-    ):
-        return strength
-    return replace(strength, sudden_recovery=last, weak_scale=weak)
+    in_order = sorted(confirming.values(), key=lambda one: one.tested.order_s)
+    # So are breaks made together: one wrong size would be in them all.
+    last = _latest(in_order)
+    weak = min((one.ratio or 0 for one in _latest(in_order[: -len(last)])), default=1.0)
+
+    def leaps(one: JudgedBreak) -> bool:
+        maturity = one.maturity - one.unread_maturity
+        curve_psi = predicted_psi(strength.mix, one.tested.kind, maturity, carried_on=True)
+        return not one.tested.is_backed and one.counted_psi > TOO_GOOD_RATIO * weak * curve_psi
+
+    if weak < SET_ASIDE_BELOW and all(map(leaps, last)):
+        return replace(strength, sudden_recovery=last[-1], weak_scale=weak)
+    return strength
 
 
 def _latest(judged: Sequence[JudgedBreak]) -> list[JudgedBreak]:

@@ -20,11 +20,15 @@ INSPECTORS_SHARE = 0.85
 FROST_PROOF_PSI = 500.0
 # A frost this long after the last is another, and needs its own decision.
 FROSTS_APART_S = 8 * HOUR_S
+# A job file cannot know a frost's id, so its lift names this.
+FIRST_FROST = "frost:first"
 
 
 def still_open(holds: Sequence[Hold], history: History) -> tuple[Hold, ...]:
     """Those that no entry has lifted. Only a settlement ends a dispute between tablets."""
     lifted = {(name, lift.strand) for lift in history.lifts for name in lift.holds}
+    if (FIRST_FROST, None) in lifted:
+        lifted.update([(each.id, None) for each in holds if each.cause == "frost"][:1])
     return tuple(each for each in holds if each.cause == "dispute" or (each.id, each.strand) not in lifted)
 
 
@@ -66,17 +70,19 @@ def is_too_much(job: Job, pull: Pull, permit: Permit) -> bool:
     return pull.force_kips > max(most_kips(permit.force_kips), excused_kips) + 1e-9
 
 
-def frost_holds(cure: Cure, strength: Strength) -> Iterator[Hold]:
-    """One for each time that the slab reached freezing before it had 500 psi."""
+def frost_holds(cure: Cure, strength: Strength) -> list[Hold]:
+    """One for each time that the slab reached freezing before it had 500 psi.
+
+    Its id is its onset. A count would pass a false frost's lift on to the next, once that probe is excluded.
+    """
     frozen = [track.probe.times_s[track.probe.temps_f <= FREEZING_F] for track in cure.tracks]
     if not any(each.size for each in frozen):
-        return
+        return []
     times_s = np.unique(np.concatenate(frozen))
     times_s = times_s[strength.compressive_psi(cure.maturity_at(times_s)) < FROST_PROOF_PSI]
-    for number, at_s in enumerate(times_s[np.diff(times_s, prepend=-np.inf) > FROSTS_APART_S].tolist(), 1):
-        yield Hold(
-            at_s, None, "it froze before it was strong enough to bear that", "frost", id=f"frost:{number}"
-        )
+    onsets_s = times_s[np.diff(times_s, prepend=-np.inf) > FROSTS_APART_S].tolist()
+    reason = "it froze before it was strong enough to bear that"
+    return [Hold(at_s, None, reason, "frost", id=f"frost:{at_s:.0f}") for at_s in onsets_s]
 
 
 def _hold(pull: Pull, strand: int | None, reason: str, cause: HoldCause, is_mild: bool = False) -> Hold:

@@ -160,9 +160,10 @@ def _from_log(record: SlabRecord) -> Iterator[NonconformanceRow]:
             yield NonconformanceRow(
                 record, Nonconformance(key, "break", text, entry.happened_s, None, entry), ruling
             )
-        elif kind == "gap":
+        elif kind in ("gap", "frost"):
+            at_s = float(key.rpartition(":")[2])
             yield NonconformanceRow(
-                record, Nonconformance(key, "gap", text, float(key.rpartition(":")[2])), ruling
+                record, Nonconformance(key, "gap" if kind == "gap" else "finding", text, at_s), ruling
             )
         elif kind in ("short", "unstressed"):
             yield NonconformanceRow(record, Nonconformance(key, "strand", text), ruling)

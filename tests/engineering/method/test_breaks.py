@@ -136,10 +136,9 @@ def test_until_then_the_early_force_stays_under_what_would_crack_the_weak_concre
     assert (state.tensile_psi, state.allowed.governs) == (approx(192), "weak_break")
     assert state.allowed.force_kips == approx(0.9 * 22.37, abs=0.01)
     assert remedies(state) >= {("check_break", "second_person"), ("break", "inspector")}
-    assert state_at(10.73, breaks=[weak, recovered, recovered]).allowed.governs == "weak_break"
-    assert state_at(10.73, breaks=[weak, recovered, a_break(10.73, 195)]).allowed.force_kips == approx(
-        27.9, abs=0.01
-    )
+    for no_witness in (a_break(11.1, 192), a_break(10.9, 195), compressive(10.73, 1400)):
+        assert state_at(11.1, breaks=[weak, recovered, no_witness]).allowed.governs == "weak_break"
+    assert state_at(11.1, breaks=[weak, recovered, a_break(11.1, 200)]).allowed.governs == "cracking"
     assert state_at(10.73, breaks=[a_break(6.61, 5.3), recovered]).allowed.force_kips == 0
 
 

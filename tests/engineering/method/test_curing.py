@@ -9,6 +9,7 @@ from pytest import approx
 from fieldapp.engineering.advice.warnings import reasons
 from fieldapp.engineering.advice.ways_out import ways_out
 from fieldapp.engineering.history import HoldLifted, ProbeExcluded, SpotCheck
+from fieldapp.engineering.method.holds import FIRST_FROST
 from tests.support.jobs import WAIVER, a_break, a_job, a_mix, a_probe, hour, state_at
 
 TICKET = a_job(ticket_f=74)
@@ -138,7 +139,16 @@ def test_a_frost_before_500_psi_holds_the_slab_and_each_frost_needs_its_own_deci
     # 500 psi comes at 716 °F·h.
     assert state_at(30, probes=[a_probe([(0, 90), (10, 90), (20, 30), (30, 31)])]).holds == ()
     twice = [a_probe([(0, 44), (3, 30), (5, 38), (18, 38), (21, 30), (30, 40)])]
-    first = HoldLifted(hour(4), None, ("frost:1",))
-    assert [hold.id for hold in state_at(10, probes=twice).holds] == ["frost:1"]
-    assert state_at(10, probes=twice, lifts=[first]).holds == ()
-    assert [hold.id for hold in state_at(25, probes=twice, lifts=[first]).holds] == ["frost:2"]
+    (frost,) = state_at(10, probes=twice).holds
+    for name in (frost.id, FIRST_FROST):
+        lifts = [HoldLifted(hour(4), None, (name,))]
+        assert state_at(10, probes=twice, lifts=lifts).holds == ()
+        (second,) = state_at(25, probes=twice, lifts=lifts).holds
+        assert hour(20) < second.at_s < hour(21)
+
+
+def test_lifting_a_false_frost_does_not_lift_a_real_one_once_its_probe_is_gone():
+    sound = a_probe([(0, 50), (14, 30), (20, 30)])
+    (false,) = state_at(4, probes=[sound, replace(a_probe([(0, 44), (3, 30), (4, 30)]), name="bad")]).holds
+    lifts = [HoldLifted(hour(4), None, (false.id,))]
+    assert [hold.cause for hold in state_at(16, probes=[sound], lifts=lifts).holds] == ["frost"]
