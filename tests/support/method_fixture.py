@@ -6,7 +6,7 @@ The inputs are made up at random, and stored beside the answers.
 
 import gzip
 import json
-from dataclasses import asdict, astuple, replace
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -48,13 +48,19 @@ def tuples(value):
     return tuple(map(tuples, value)) if isinstance(value, list) else value
 
 
+def event_of(cls, stored):
+    """Its arguments in order, with any keywords in a dict at the end."""
+    *values, keywords = stored if isinstance(stored[-1], dict) else [*stored, {}]
+    return cls(*tuples(values), **keywords)
+
+
 def inputs_of(case):
     """The job, probes, history and time that `assess` takes."""
     probes = [
         Probe(name, BATCHED_S + 60.0 * np.array(minutes), np.array(tenths) / 10, *tuples(rest))
         for name, minutes, tenths, *rest in case["probes"]
     ]
-    events = {part: tuple(cls(*tuples(each)) for each in case[part]) for part, cls in EVENTS.items()}
+    events = {part: tuple(event_of(cls, each) for each in case[part]) for part, cls in EVENTS.items()}
     return body_as(Job, case["job"]), probes, History(**events), case["at_s"]
 
 
@@ -127,7 +133,10 @@ def random_job(rng):
         strand_offsets_in=pick(rng, (), (), (), (6, 22, 40)),
         design_force_kips=pick(rng, None, None, 30, 55),
     )
-    return replace(job, pour=Pour(batched_s=BATCHED_S, ticket_f=pick(rng, None, 60, 75, 85)))
+    last_s = BATCHED_S + 60 * pick(rng, 0, 0, 20, 45, 120)
+    return replace(
+        job, pour=Pour(batched_s=BATCHED_S, last_batched_s=last_s, ticket_f=pick(rng, None, 60, 75, 85))
+    )
 
 
 def random_probe(rng, name, role, hours, concrete_f):
@@ -154,7 +163,7 @@ def random_probe(rng, name, role, hours, concrete_f):
     elif fault == "reversed":
         temps_f = 2 * temps_f[0] - temps_f
     minutes, tenths = (np.rint(each[keep]).astype(int).tolist() for each in (hours * 60, temps_f * 10))
-    return [name, minutes, tenths, role, skips_s]
+    return [name, minutes, tenths, role, skips_s, bool(rng.random() < 0.2)]
 
 
 def random_case(rng):
@@ -171,16 +180,18 @@ def random_case(rng):
         points = {"splitting": SPLITTING, "compressive": LONG_COMPRESSIVE, "flexural": COMPRESSIVE}[kind]
         psi = np.interp(np.interp(break_h, hours, maturity), *zip(*points, strict=True))
         psi *= pick(rng, 1, 1, 1, 1.2, 0.85, 0.5, 2.25) * rng.normal(1, 0.05, pick(rng, 1, 2, 3))
-        case["breaks"].append([hour(round(break_h, 2)), kind, np.round(psi).tolist()])
-    for what in ("waiver", "acceptance"):
-        if rng.random() < {"waiver": 0.2, "acceptance": 0.6}[what]:
+        witnesses = pick(rng, [False, False], [True, False], [True, False], [True, True])
+        case["breaks"].append([hour(round(break_h, 2)), kind, np.round(psi).tolist(), *witnesses])
+    for what, chance in (("waiver", 0.2), ("acceptance", 0.6), ("anchorage", 0.5), ("final_strength", 0.2)):
+        if rng.random() < chance:
             case["approvals"].append([hour(round(rng.uniform(0, at_h), 2)), what])
     count = len(job.slab.offsets_in)
     for name, chance in (("holds", 0.15), ("lifts", 0.3), ("failures", 0.1)):
         if rng.random() < chance:
             strand = pick(rng, 1, count) if name == "failures" else pick(rng, None, 1)
             event = [hour(round(rng.uniform(0, at_h), 2)), strand]
-            case[name].append([*event, "Made up"] if name == "holds" else event)
+            rest = {"holds": ["Made up", {"id": "hold"}], "lifts": [["hold"]], "failures": []}[name]
+            case[name].append(event + rest)
     case |= {"job": asdict(job), "probes": probes, "at_s": hour(round(at_h, 2))}
     case = json.loads(json.dumps(case))
     for pass_h in sorted(rng.uniform(at_h * 0.6, at_h, pick(rng, 0, 0, 1, 2))):
@@ -195,12 +206,15 @@ def add_a_pass(rng, case, at_s):
     for strand in range(1, len(job.slab.offsets_in) + 1):
         for end in job.slab.ends:
             pull = Pull(at_s, strand, end, force_kips, None, pick(rng, None, None, 0.4))
+            pull = replace(pull, id=f"pull {len(history.pulls)}")
             state = assess(METHOD_VERSION, job, [], replace(history, pulls=(*history.pulls, pull)), at_s)
             drawn_in = [each.expected.pull_in for each in state.strands[strand - 1].pulls[-1:]]
             if drawn_in and rng.random() < 0.9:
                 pull = replace(pull, elongation_in=round(drawn_in[0] * pick(rng, *[1] * 10, 0.8, 1.3), 2))
             history = replace(history, pulls=(*history.pulls, pull))
-            case["pulls"].append(list(astuple(pull)))
+            case["pulls"].append(
+                [at_s, strand, end, force_kips, pull.elongation_in, pull.seating_in, {"id": pull.id}]
+            )
 
 
 def write(path):

@@ -21,11 +21,14 @@ from fieldapp.reports.tables import Tables
 from fieldapp.site.audit import review
 from fieldapp.site.audit.as_of import as_of
 from fieldapp.site.record.bodies import Crack, Decision, Exclusion, Finding, Handheld, Note, Ruling
+from fieldapp.site.record.specimens import from_loads
 from fieldapp.site.sensors.channels import exclude_probe
 from fieldapp.site.sensors.readings import log_handheld
+from fieldapp.site.setup.materials import accept_jack
 from fieldapp.site.setup.settings import save_loss_settings
 from fieldapp.site.site import Site
-from fieldapp.site.stressing.decisions import decide, withdraw
+from fieldapp.site.stressing.breaks import check_break, log_break
+from fieldapp.site.stressing.decisions import Phoned, decide, withdraw
 from fieldapp.site.stressing.observations import keep_photo, log_observation, log_weather
 from fieldapp.site.stressing.pulls import log_finding
 from tests.support.commands import answer, printed
@@ -46,8 +49,13 @@ def add_what_the_demo_leaves_out(site):
     log_finding(site, day.CREW, weak, Finding(strand=2, what="slipped_wedges"))
     log_weather(site, day.INSPECTOR, weak, Weather(low_f=55))
     log_handheld(site, day.INSPECTOR, weak, Handheld(probe="Middle", temp_f=84))
-    for kind in ("waiver", "acceptance", "hold"):
+    loaded = from_loads("splitting", (30_000, 31_000), {"diameter_in": 6, "length_in": 12})
+    check_break(site, day.CREW, weak, log_break(site, day.INSPECTOR, weak, loaded).id, loaded)
+    for kind in ("waiver", "anchorage_acceptance", "friction", "hold"):
         decide(site, day.ENGINEER, weak, kind, Decision(reason="Simulated"))
+    phoned = Phoned(day.ENGINEER, site.now_s())
+    decide(site, day.INSPECTOR, weak, "acceptance", Decision(reason="Simulated"), phoned=phoned)
+    accept_jack(site, day.ENGINEER, site.jacks()[0].id, site.jacks()[0].entry.id, "Simulated")
     exclude_probe(site, day.INSPECTOR, failed, Exclusion(probe="End", reason="Open circuit"))
     save_loss_settings(site, day.ENGINEER, signed, LossSettings(required_psi=100))
     for nonconformance in review.review_of(site, signed).open:

@@ -1,13 +1,24 @@
 """Each released version of the method gives the answers that it gave when it was released."""
 
+import pytest
+
+from fieldapp.engineering.method.allowed_force import LIMIT_NAMES
 from fieldapp.engineering.method.assessment import assess
 from tests.support.method_fixture import answers_of, differences, inputs_of, recorded
 
 
-def test_version_1_reproduces_its_recorded_answers():
-    cases = recorded(1)
-    got = [answers_of(assess(1, *inputs_of(case))) for case in cases]
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_version_reproduces_its_recorded_answers(version):
+    cases = recorded(version)
+    got = [answers_of(assess(version, *inputs_of(case))) for case in cases]
     assert differences(got, [case["answers"] for case in cases]) == []
+
+
+def test_the_recorded_answers_reach_every_limit_of_version_2():
+    answers = [case["answers"] for case in recorded(2)]
+    assert {
+        key for each in answers for *_, governs, limits in each["allowed"] for key in (governs, *limits)
+    } == set(LIMIT_NAMES)
 
 
 def test_the_recorded_answers_reach_every_limit_and_every_judgement_of_version_1():
