@@ -58,7 +58,8 @@ def set_up(site: Site) -> str:
 def add_slab(site: Site, number: int, batched_s: float, jack_id: str, passes_h: tuple[float, ...]) -> str:
     """With its readings, a confirming break, and a pass at each of those hours. It moves the site's clock."""
     slab = replace(day.SLABS[2].job.slab, name=f"Slab {number}", width_ft=STRANDS * 16 / 12)
-    job = Job(slab=slab, mix=day.MIX, pour=Pour(batched_s=batched_s, time_zone=day.ZONE), weather=day.WEATHER)
+    pour = Pour(batched_s=batched_s, last_batched_s=batched_s, time_zone=day.ZONE)
+    job = Job(slab=slab, mix=day.MIX, pour=pour, weather=day.WEATHER)
     site.clock = lambda: batched_s
     with site.store.transaction():
         slab_id = save_slab(site, "Inspector", job)

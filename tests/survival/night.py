@@ -30,7 +30,7 @@ class Night:
             self.person = start_site(site, day.SETTINGS, "Engineer", PIN).id
             save_mix(site, "Engineer", day.MIX)
             self.jack = save_jack(site, "Engineer", replace(day.JACK, calibrated_s=batched_s - 86400))
-            pour = Pour(batched_s=batched_s, time_zone=day.ZONE)
+            pour = Pour(batched_s=batched_s, last_batched_s=batched_s, time_zone=day.ZONE)
             job = Job(slab=day.SLABS[2].job.slab, mix=day.MIX, pour=pour, weather=day.WEATHER)
             self.slab = save_slab(site, "Engineer", job)
             assign_channel(site, "Engineer", self.slab, CHANNEL, probe="Probe")

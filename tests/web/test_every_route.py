@@ -10,7 +10,6 @@ RANKS = (None, "crew", "inspector", "engineer", "token")  # no sign-in reaches t
 # The least role, by blueprint. One that is missing fails the test.
 LEAST = {
     "static": None,
-    "health": None,
     "sign_in": None,
     "first_start": None,
     "crew": "crew",
@@ -48,14 +47,16 @@ EXCEPTIONS = {
     "bundles.settle": "engineer",
     "bundles.upload": "engineer",
     "checks.backup": "engineer",
+    "checks.is_up": None,
+    "jacks.accept": "engineer",
     "people.change": "engineer",
     "people.own_pin": "crew",
     "review.loss_settings": "engineer",
     "review.rule": "engineer",
     "review.sign_off": "engineer",
-    "slab_decisions.acceptance": "engineer",
-    "slab_decisions.lift": "engineer",
-    "slab_decisions.waiver": "engineer",
+    "slab_breaks.check": "crew",
+    "slab_decisions.anchorage": "engineer",
+    "slab_decisions.strength": "engineer",
 }
 STRANGERS_PATHS = {"/healthz", "/sign-in", "/sign-in/demo", "/sign-out", "/start", "/static/<path:filename>"}
 
@@ -66,7 +67,7 @@ def app(site):
 
 
 def least_role(rule):
-    return EXCEPTIONS.get(rule.endpoint) or LEAST[rule.endpoint.partition(".")[0]]
+    return EXCEPTIONS.get(rule.endpoint, LEAST[rule.endpoint.partition(".")[0]])
 
 
 def url_of(rule, known):

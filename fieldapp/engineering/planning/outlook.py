@@ -142,7 +142,7 @@ def _overloaded_s(state: Assessment) -> float | None:
 
 def what_if(job: Job, batched_s: float, blankets_after_h: float | None = None) -> Plan:
     """Plan a pour batched at `batched_s`, assuming ordinary concrete, a confirming break and acceptance."""
-    job = replace(job, pour=replace(job.pour, batched_s=batched_s))
+    job = replace(job, pour=replace(job.pour, batched_s=batched_s, last_batched_s=None))
     state = assess(
         METHOD_VERSION, job, (), History(approvals=(Approval(batched_s, "acceptance"),)), batched_s
     )

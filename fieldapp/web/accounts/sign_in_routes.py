@@ -67,7 +67,7 @@ def demo() -> ResponseReturnValue:
     with site.store.transaction():
         _demo_person(site, "engineer")  # a site needs one before anyone else
         sign_in(_demo_person(site, role))
-    return redirect(landing("" if role == "crew" else request.form.get("next", "")), 303)
+    return redirect(landing(request.form.get("next", "")), 303)
 
 
 @blueprint.post("/sign-out")

@@ -18,11 +18,12 @@ from fieldapp.site.sensors import channels
 from fieldapp.site.setup.slabs import save_slab
 from fieldapp.site.site import Site, new_id
 from fieldapp.site.stressing.breaks import log_break
-from fieldapp.site.stressing.decisions import withdraw
+from fieldapp.site.stressing.decisions import hold_key, lift_holds, withdraw
 from fieldapp.site.stressing.observations import keep_photo, log_observation
 from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.web import create_app
 from fieldapp.web.audit import review_lists as lists
+from fieldapp.web.audit.review_routes import PAGE_SIZES
 from tests.web.crew_support import PHONE, release
 from tests.web.support import add_jack, add_slab, add_twins, at, client_of, post, series3_readings, words_of
 
@@ -32,7 +33,7 @@ def pull(site, slab_id, strand, kips=15, share=1.0, jack=None, author="Crew"):
     for end in "AB":
         site.clock.now_s += 10
         record = site.slab(slab_id)
-        earlier = strands_of(record.job, record.history)[strand - 1].pulls
+        earlier = strands_of(record.job, record.history.pulls, ())[strand - 1].pulls
         drawn_in = share * judge_pull(record.job, earlier, Pull(0, strand, end, kips)).expected.pull_in
         force = {"jack": jack, "gauge_psi": 200 * kips} if jack else {"force_kips": kips}
         log_pull(site, author, slab_id, PullReport(strand=strand, end=end, elongation_in=drawn_in, **force))
@@ -76,13 +77,16 @@ def test_each_kind_of_exception_is_listed_and_stays_listed_once_signed(client, s
     sha256 = keep_photo(site, io.BytesIO(photo.getvalue()))
     log_observation(site, "Inspector", slab_id, Crack(place_ft=200, photo_sha256=sha256))
     kinds = ["before any force", "too short", "harder than allowed", "out of date", "No <b>press</b>"]
-    kinds += ["break gave 45 psi", "has a gap", "A crack 200 ft", "17, 18: never stressed"]
+    kinds += ["break gave 45 psi", "has a gap", "A crack 200 ft", "17, 18: never stressed", "while on hold"]
+    monkeypatch.setitem(PAGE_SIZES, "exceptions", 50)
     for url in ("/review", f"/review/slabs/{slab_id}"):
         answer = client.get(url)
         assert [kind for kind in kinds if kind not in words_of(answer)] == []
         assert sha256 in answer.text and "<b>press" not in answer.text
     count = len(review_of(site, slab_id).open)
     rule(client, site, slab_id, release=2)
+    holds = site.assessment(site.slab(slab_id)).holds
+    lift_holds(site, "Engineer", slab_id, [hold_key(each) for each in holds], "The anchors are sound")
     assert sign(client, site, slab_id).status_code == 303
     monkeypatch.setattr(site, "evidence", lambda *_: pytest.fail("a signed slab's readings were loaded"))
     rows, _ = lists.exception_rows(site, site.slabs())
@@ -124,7 +128,7 @@ def test_rulings_and_what_stops_a_sign_off(client, site, slab_id):
         assert rule(client, site, slab_id, **bad).status_code == 422
     assert site.slab(slab_id).of_kind("ruling", "release") == []
     rule(client, site, slab_id, "rejected")
-    assert "3 exceptions not accepted and a hold is not released" in words_of(sign(client, site, slab_id))
+    assert "3 exceptions not accepted and a hold is not lifted" in words_of(sign(client, site, slab_id))
     assert "release the hold on strand 2" in page(client, slab_id)
     form = {
         "entry_id": new_id(),
@@ -148,7 +152,7 @@ def test_accepting_a_miss_does_not_release_another_hold(client, site, slab_id):
     site.log("hold", slab_id, "Inspector", {"reason": "Spalling", "strand": 2})
     assert "release the hold on strand 2" not in page(client, slab_id)
     rule(client, site, slab_id, release=2)
-    assert review_of(site, slab_id).obstacles == ["a hold is not released"]
+    assert review_of(site, slab_id).obstacles == ["a hold is not lifted"]
 
 
 def test_a_released_pass_stops_a_sign_off(client, site, slab_id):

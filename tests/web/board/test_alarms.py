@@ -20,6 +20,7 @@ from fieldapp.site.stressing.passes import authorise_pass
 from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.store.errors import explain
 from fieldapp.web import create_app
+from tests.support.decisions import lift
 from tests.web.support import add_jack, add_slab, add_twins, at, series3_readings
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -163,7 +164,7 @@ def test_each_hold_rings(site, slab_id, clock, strand, what):
         decide(site, "Inspector", slab_id, "hold", Decision(reason="Spalling", strand=strand))
         hear(site, what)
         clock.now_s += 60
-        decide(site, "Engineer", slab_id, "release", Decision(reason="Sound", strand=strand))
+        lift(site, slab_id, strand)
         assert not listed(site, what)
         clock.now_s += 60
 

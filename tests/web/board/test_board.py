@@ -13,6 +13,7 @@ from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.web.board.display import timeline
 from fieldapp.web.shared.labels import duration
 from tests.support.board import board_of
+from tests.support.decisions import lift
 from tests.web.support import add_jack, add_twins, at, hidden_inputs, series3_readings, use_si, words_of
 
 
@@ -92,6 +93,7 @@ def test_a_finished_slab_is_folded_away_until_an_entry_undoes_it(site, client, s
     for strand in range(1, len(slab.offsets_in) + 1):
         for end in slab.ends:
             log_pull(site, "Crew", slab_id, PullReport(strand=strand, end=end, force_kips=47))
+    lift(site, slab_id)  # that was far too much for midnight
     with monkeypatch.context() as patch:
         patch.setattr(site, "advice", None)
         assert "Finished slabs (1)" in words_of(client.get("/live"))
