@@ -90,7 +90,7 @@ def _acceptances(state: Assessment) -> Iterator[WayOut]:
     if untested(state.job.slab) and not state.terms.is_accepted:
         yield WayOut("acceptance", "engineer_or_phone", Text("Accept the slab outside the tested range."))
     if is_capped_by_its_anchors(state):
-        words = "Accept the anchorage's reinforcement, so that final stressing may pass {final_kips}."
+        words = "Accept the anchorage's reinforcement, so that final stressing may exceed {final_kips}."
         yield WayOut("anchorage", "engineer", Text(words, final_kips=state.final_kips))
     if awaits_acceptance(state):
         words = "Accept the two sets of cylinders as the slab's strength for final stressing."

@@ -36,7 +36,7 @@ PAGES = {
     "anchorage_acceptance": Page(
         "anchorage",
         "Accept the anchorage",
-        "Its bars carry the design force, so final stressing may pass the concrete's cracking load.",
+        "Its bars carry the design force, so final stressing may exceed the concrete's cracking load.",
         "The concrete alone is expected to crack at the design force",
     ),
     "strength_acceptance": Page(

@@ -76,7 +76,7 @@ def _query_a_stronger_build(form: PourForm, job: Job) -> None:
     was, show = form.base.job.slab if form.base else job.slab, form.display.quantity
     larger = {
         name: f"that is more than the {show(getattr(was, name), unit)} of {was.name}, and raises the force; "
-        "check it against the drawings"
+        "correct it, or confirm it from the drawings at the foot of this form"
         for name, unit in (("thickness_in", "in"), ("strand_spacing_in", "in"), ("plate_area_in2", "in2"))
         if getattr(job.slab, name) > 1.01 * getattr(was, name)
     }
