@@ -14,7 +14,7 @@ import numpy as np
 from fieldapp.demo import day
 from fieldapp.demo.concrete import Sky, slab_temperatures_c
 from fieldapp.engineering.job import Job, Pour
-from fieldapp.engineering.method.elongation import expected_elongations
+from fieldapp.engineering.method.strands import expected_elongations
 from fieldapp.site.admin.accounts import save_person
 from fieldapp.site.record.bodies import Account, BreakResult, PullReport
 from fieldapp.site.sensors.channels import assign_channel

@@ -13,6 +13,7 @@ from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.advice.advise import Advice, advice_from, advise
 from fieldapp.engineering.advice.calculation_sheet import bearing_limits_kips, maturity_text
 from fieldapp.engineering.advice.ways_out import WHO_WORDS
+from fieldapp.engineering.method.allowed_force import LIMIT_NAMES
 from fieldapp.engineering.method.assessment import assess
 from fieldapp.site.advice_json import advice_summary
 from fieldapp.site.validation import instant_s
@@ -55,6 +56,9 @@ def _describe(advice: Advice, display: Display) -> Iterator[str]:
         numbers = [strand.number for strand in group]
         which = f"strands {numbers[0]} to {numbers[-1]}" if len(numbers) > 1 else f"strand {numbers[0]}"
         yield f"Allowed force       {show(kips, 'kips')}, {which}{' (held)' if held else ''}"
+    if across := state.transverse:
+        force, limit = show(across.allowed.force_kips, "kips"), LIMIT_NAMES[across.allowed.governs]
+        yield f"Transverse strands  {force} on each of {len(across.strands)}, set by {limit}"
     yield f"Bearing limits      {show(aci_kips, 'kips')} (ACI, PTI), {show(aashto_kips, 'kips')} (AASHTO)"
     yield f"Maturity            {display.say(maturity_text(state.job.mix, state.cure.maturity))}"
     yield f"Splitting strength  {show(state.tensile_psi, 'psi')} ({state.strength.basis.replace('_', ' ')})"

@@ -7,7 +7,7 @@ import numpy as np
 from fieldapp.demo import day
 from fieldapp.engineering.advice.advise import Advice
 from fieldapp.engineering.arrays import HOUR_S
-from fieldapp.engineering.method.elongation import expected_elongations
+from fieldapp.engineering.method.strands import expected_elongations
 from fieldapp.engineering.method.strength_curves import curve_of
 from fieldapp.engineering.planning.breaks_due import wanted_break
 from fieldapp.site.admin.accounts import save_person

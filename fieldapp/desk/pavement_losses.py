@@ -13,8 +13,8 @@ from fieldapp.desk.worksheet import Result, Sheet, filled
 from fieldapp.engineering.arrays import Floats, floats
 from fieldapp.engineering.job import field_range
 from fieldapp.engineering.method.assessment import Assessment
-from fieldapp.engineering.method.elongation import prestress_psi
 from fieldapp.engineering.method.restraint import Base, friction_stress_psi
+from fieldapp.engineering.method.strands import prestress_psi
 from fieldapp.engineering.text import Step, Text
 
 DAY_S, YEAR_DAYS = 86400, 365.25

@@ -9,7 +9,7 @@ from fieldapp.engineering.job import End, StrengthKind
 
 Role = Literal["slab", "top", "bottom", "air", "cylinder"]
 IN_THE_SLAB: tuple[Role, ...] = ("slab", "top", "bottom")
-Approved = Literal["waiver", "acceptance", "anchorage", "final_strength"]
+Approved = Literal["waiver", "acceptance", "anchorage", "final_strength", "transverse"]
 HoldCause = Literal["person", "finding", "elongation", "pass_stopped", "too_much_force", "frost", "dispute"]
 # Two devices' clocks may differ by this much without anyone being wrong.
 CLOCK_SLACK_S = 120.0
@@ -70,16 +70,20 @@ class Permit:
 
 @dataclass(frozen=True)
 class Pull(Event):
-    """One jack on one end of one strand. Elongation is this pull's own, before seating."""
+    """One jack on one end of one strand, in any number of strokes. Lengths are read before seating."""
 
     strand: int
     end: End
     force_kips: float
-    elongation_in: float | None = None
+    elongation_in: float | None = None  # this pull's own, from its start
     seating_in: float | None = None
     method: int = METHOD_VERSION  # the version that judges its elongation
     permit: Permit | None = None  # None in a job file, where it is worked out
     authorisation: str | None = None  # the id of the pass that it was made under
+    mark_kips: float | None = None  # if a reference mark was made in this pull, the force at which
+    from_mark_in: float | None = None  # how far the end's mark had moved; `elongation_in` then follows
+    together: bool = False  # a second crew pulled the other end at the same time
+    is_part: bool = False  # it stopped well short of its target, so its pass has still to finish it
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,13 @@ class Hold(Event):
     reason: str
     cause: HoldCause = "person"
     inspector_may_lift: bool = False
+    is_transverse: bool = False  # `strand` counts among the transverse strands
+
+    @property
+    def where(self) -> str:
+        if self.strand is None:
+            return "The whole slab"
+        return f"{'Transverse strand' if self.is_transverse else 'Strand'} {self.strand}"
 
 
 @dataclass(frozen=True)
@@ -102,7 +113,7 @@ class HoldLifted(Event):
 
 @dataclass(frozen=True)
 class Approval:
-    """An engineer waives the confirming break, or accepts the slab, its anchorage or its final strength."""
+    """An engineer waives the confirming break, or accepts what the rules alone would not."""
 
     at_s: float
     what: Approved
@@ -180,6 +191,19 @@ class History:
     exclusions: tuple[ProbeExcluded, ...] = ()
     spot_checks: tuple[SpotCheck, ...] = ()
     frictions: tuple[FrictionReset, ...] = ()
+    transverse_pulls: tuple[Pull, ...] = ()
+    transverse_failures: tuple[StrandFailure, ...] = ()
+    transverse_passes: tuple[PassAuthorised, ...] = ()
+
+    def across(self) -> "History":
+        """The history that goes with `Job.across`."""
+        return replace(
+            self,
+            pulls=self.transverse_pulls,
+            failures=self.transverse_failures,
+            passes=self.transverse_passes,
+            frictions=(),
+        )
 
     def until(self, at_s: float) -> "History":
         """What had happened by then, oldest first."""
@@ -211,6 +235,8 @@ class History:
             lifts=brought_back(self.lifts),
             failures=brought_back(self.failures),
             exclusions=brought_back(self.exclusions),
+            transverse_pulls=brought_back(self.transverse_pulls),
+            transverse_failures=brought_back(self.transverse_failures),
         )
 
     def times_s(self) -> list[float]:

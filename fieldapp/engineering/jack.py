@@ -37,6 +37,7 @@ class Jack:
     ram_area_in2: float | None = field(
         default=None, metadata=field_range("Ram area, from the jack's plate", 1, 30)
     )
+    stroke_in: float | None = field(default=None, metadata=field_range("Stroke: the ram's travel", 2, 60))
 
     def __post_init__(self) -> None:
         ordered = sorted(self.points_psi_kips)
@@ -91,3 +92,21 @@ class Jack:
         )
         marked_kips = self.force_kips(gauge_psi)
         return (gauge_psi, min(marked_kips, force_kips)) if marked_kips else None
+
+    def reference_mark(self, force_kips: float, percent: float) -> tuple[float, float] | None:
+        """Where a slack strand is marked on its way to `force_kips`, as (psi, kips).
+
+        A share under the calibration is raised to its lowest gauge mark. None if that is over half the force.
+        """
+        lowest_psi = max(math.ceil(min(self.points_psi_kips)[0] / self.mark_psi - 1e-9), 1) * self.mark_psi
+        gauge_psi, marked_kips = self.target(percent / 100 * force_kips + 1e-9) or (
+            lowest_psi,
+            self.force_kips(lowest_psi) or math.inf,
+        )
+        return (gauge_psi, marked_kips) if marked_kips <= force_kips / 2 + 1e-6 else None
+
+    def strokes(self, elongation_in: float, anchor_set_in: float) -> int | None:
+        """How many strokes draw that much. Each regrip gives back the anchor set, to be drawn again."""
+        if self.stroke_in is None:
+            return None
+        return max(math.ceil((elongation_in - anchor_set_in) / (self.stroke_in - anchor_set_in) - 1e-9), 1)

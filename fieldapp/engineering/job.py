@@ -5,7 +5,7 @@ no range narrowed. The ranges catch wrong units; they do not say that a design i
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, tzinfo
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
@@ -16,6 +16,7 @@ FitName = Literal["logarithmic", "hyperbolic", "exponential"]
 End = Literal["A", "B"]
 
 STRAND_AREAS_IN2 = {"0.5": 0.153, "0.6": 0.217}
+LEAST_COVER_IN = 1.5  # half the thinnest slab
 
 
 def field_range(title: str, low: float | None = None, high: float | None = None) -> dict[str, Any]:
@@ -94,6 +95,50 @@ class Slab:
     def ends(self) -> tuple[End, ...]:
         """Where a jack is put on each strand. A central pocket counts as end A."""
         return ("A", "B") if self.stressing == "both_ends" else ("A",)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transverse:
+    """Strands across the slab, evenly spaced along it. They are pulled from one edge, at final stressing."""
+
+    strand_spacing_in: float = field(metadata=field_range("Transverse strand spacing", 4, 240))
+    strand: Literal["0.5", "0.6"] = field(metadata=field_range("Transverse strand size"))
+    plate_area_in2: float = field(metadata=field_range("Transverse plate area", 4, 100))
+    anchor_bars: bool = field(
+        default=False, metadata=field_range("A #4 bar above and below each transverse anchor")
+    )
+    depth_in: float | None = field(default=None, metadata=field_range("Depth below the surface", 0, 24))
+
+    def as_slab(self, slab: Slab) -> Slab:
+        """The slab turned a quarter turn, and only as thick as the concrete that is centred on the strand."""
+        depth_in = slab.thickness_in / 2 if self.depth_in is None else self.depth_in
+        cover_in = min(depth_in, slab.thickness_in - depth_in)
+        if cover_in < LEAST_COVER_IN - 0.01:
+            raise ValueError(
+                f"a transverse strand must lie {LEAST_COVER_IN} in (38 mm) or more inside the slab's "
+                "top and bottom; check its depth"
+            )
+        if self.strand_spacing_in > slab.length_ft * 12:
+            raise ValueError("the slab is shorter than the transverse spacing; check both")
+        height_in = min(math.sqrt(self.plate_area_in2), 2 * cover_in)
+        if self.plate_area_in2 / height_in > self.strand_spacing_in:
+            raise ValueError("the transverse plate does not fit between its strands; check its area")
+        return Slab(
+            name=slab.name,
+            length_ft=slab.width_ft,
+            width_ft=slab.length_ft,
+            thickness_in=2 * cover_in,
+            strand_spacing_in=self.strand_spacing_in,
+            strand=self.strand,
+            plate_area_in2=self.plate_area_in2,
+            plate_height_in=height_in,
+            anchor_bars=self.anchor_bars,
+            lightweight=slab.lightweight,
+            stressing="one_end",
+            strand_modulus_ksi=slab.strand_modulus_ksi,
+            wobble_per_ft=slab.wobble_per_ft,
+            anchor_set_in=slab.anchor_set_in,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -224,6 +269,16 @@ class Job:
     pour: Pour
     weather: Weather = Weather()
     limits: Limits = Limits()
+    transverse: Transverse | None = None
+
+    def __post_init__(self) -> None:
+        if self.transverse:
+            self.transverse.as_slab(self.slab)  # raises if they do not fit this slab
+
+    def across(self) -> "Job":
+        """The transverse strands as a job of their own, to which every rule for a strand applies."""
+        assert self.transverse is not None
+        return replace(self, slab=self.transverse.as_slab(self.slab), transverse=None)
 
 
 def zone_of(name: str) -> tzinfo:

@@ -8,7 +8,7 @@ from functools import cached_property
 from fieldapp.site.audit.conflicts import conflicts
 from fieldapp.site.audit.review import Review, review_from, sign_off_of
 from fieldapp.site.errors import NotFoundError
-from fieldapp.site.record.bodies import Settings, body_as
+from fieldapp.site.record.bodies import Settings
 from fieldapp.site.record.evidence import evidence_for
 from fieldapp.site.record.series_cache import SeriesCache
 from fieldapp.site.record.slab_record import SlabRecord, current_entries, within
@@ -33,7 +33,7 @@ class Snapshot:
         self.by_id = {entry.id: entry for entry in self.entries}
         self.at_s = max((entry.entered_s for entry in self.entries), default=0.0)
         settings = current_entries(self.of_kind("settings"))
-        self.settings = body_as(Settings, settings[-1].body) if settings else Settings()
+        self.settings = Settings.stored(settings[-1].body) if settings else Settings()
         self.display = Display(self.settings.units, self.settings.time_zone)
         self.slabs = self._slabs(slab_ids)
         self._conflicts = {record.id: conflicts(site, record.id) for record in self.slabs}

@@ -7,8 +7,9 @@ from fieldapp.engineering.advice.advise import Advice
 from fieldapp.engineering.advice.calculation_sheet import bearing_limits_kips
 from fieldapp.engineering.method.allowed_force import design_force_kips
 from fieldapp.engineering.method.assessment import Assessment
-from fieldapp.engineering.method.elongation import Strand, expected_elongations
+from fieldapp.engineering.method.marks import usual_readings_in
 from fieldapp.engineering.method.maturity import EquivalentAge, NurseSaul
+from fieldapp.engineering.method.strands import Strand, expected_elongations
 from fieldapp.engineering.planning.outlook import Outlook
 from fieldapp.engineering.planning.passes import Pass
 from fieldapp.units import FORCE_SLACK_KIPS, Display
@@ -20,7 +21,7 @@ def force_down(kips: float) -> float:
 
 def advice_summary(advice: Advice, display: Display) -> dict[str, Any]:
     state = advice.state
-    mix, now = state.job.mix, state.stresses()
+    mix, now, across = state.job.mix, state.stresses(), state.transverse
     aci_kips, aashto_kips = bearing_limits_kips(state)
     return {
         "slab": state.job.slab.name,
@@ -52,6 +53,7 @@ def advice_summary(advice: Advice, display: Display) -> dict[str, Any]:
             for each in advice.ways_out
         ],
         "strands": [_strand(state, strand) for strand in state.strands],
+        "transverse_strands": [_strand(across, each) for each in across.strands] if across else [],
         "stress_to_kips": force_down(advice.instruction.force_kips),
         "passes": [_pass(each, display) for each in advice.passes],
         **_night(advice.night, display),
@@ -100,6 +102,7 @@ def _strand(state: Assessment, strand: Strand) -> dict[str, Any]:
     allowed = state.allowances[strand.number - 1]
     ends = state.job.slab.ends
     elongations = expected_elongations(state.job, strand, allowed.force_kips, ends)
+    readings_in = usual_readings_in(state.job, strand, allowed.force_kips, ends)
     return {
         "number": strand.number,
         "order": strand.order,
@@ -115,7 +118,8 @@ def _strand(state: Assessment, strand: Strand) -> dict[str, Any]:
                 "seated_in": round(each.pull_seated_in, 2),
                 "total_in": round(each.total_in, 2),
                 "total_seated_in": round(each.total_seated_in, 2),
+                "from_mark_in": round(from_mark_in, 2),
             }
-            for each in elongations
+            for each, from_mark_in in zip(elongations, readings_in, strict=True)
         ],
     }

@@ -3,7 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -23,19 +23,30 @@ from fieldapp.engineering.history import (
     Pull,
     Role,
 )
-from fieldapp.engineering.job import PLAUSIBLE_PSI, End, Job, Limits, Mix, Pour, Slab, Weather, field_range
+from fieldapp.engineering.job import (
+    PLAUSIBLE_PSI,
+    End,
+    Job,
+    Limits,
+    Mix,
+    Pour,
+    Slab,
+    Transverse,
+    Weather,
+    field_range,
+)
 from fieldapp.engineering.method.allowed_force import untested
 from fieldapp.engineering.method.breaks import agree
 from fieldapp.engineering.method.holds import FIRST_FROST
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import LoadedBreak
+from fieldapp.site.record.bodies import LoadedBreak, body_as
 from fieldapp.site.record.specimens import SIZES, from_loads
 from fieldapp.site.validation import build, instant_s, unknown_key, zone_named
 from fieldapp.units import UNITS
 from firmware_bridge.files import LoggerFile
 
 Table = TypeVar("Table")
-TABLES = ["slab", "mix", "pour", "weather", "limits"]
+TABLES = ["slab", "mix", "pour", "weather", "limits", "transverse"]
 # A probe whose readings begin this soon after the last batching is taken to be in that concrete.
 LAST_TRUCK_WITHIN_S = 30 * 60.0
 
@@ -60,6 +71,11 @@ class _PourTable:
     held_strands: tuple[int, ...] = ()
     breaks: tuple[dict[str, Any], ...] = ()
     pulls: tuple[dict[str, Any], ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class _TransverseTable(Transverse):
+    accepted_by: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,7 +165,7 @@ def parse_job(document: Mapping[str, Any]) -> JobFile:
         try:
             if not isinstance(values, dict):
                 raise InputError.at("", f"missing; add a [{name}] table")
-            if cls is Slab and isinstance(values.get("strand"), float):
+            if cls in (Slab, _TransverseTable) and isinstance(values.get("strand"), float):
                 values = values | {"strand": str(values["strand"])}
             return build(cls, values)
         except InputError as error:
@@ -159,6 +175,9 @@ def parse_job(document: Mapping[str, Any]) -> JobFile:
     slab, mix = table("slab", Slab, document.get("slab")), table("mix", Mix, document.get("mix"))
     weather = table("weather", Weather, document.get("weather", {}))
     limits = table("limits", Limits, document.get("limits", {}))
+    across = (
+        table("transverse", _TransverseTable, document["transverse"]) if "transverse" in document else None
+    )
     pour = table("pour", _PourTable, document.get("pour"))
     breaks = [table(f"pour.breaks {n}", _BreakTable, b) for n, b in enumerate(pour.breaks if pour else (), 1)]
     pulls = [table(f"pour.pulls {n}", _PullTable, p) for n, p in enumerate(pour.pulls if pour else (), 1)]
@@ -172,14 +191,22 @@ def parse_job(document: Mapping[str, Any]) -> JobFile:
         poured = Pour(batched_s=batched_s, time_zone=zone, ticket_f=pour.ticket_f, last_batched_s=last_s)
     except ValueError as error:
         raise InputError.at("[pour] last_batched", str(error)) from error
-    job = Job(slab=slab, mix=mix, pour=poured, weather=weather, limits=limits)
+    transverse = body_as(Transverse, asdict(across)) if across else None
+    try:
+        job = Job(slab=slab, mix=mix, pour=poured, weather=weather, limits=limits, transverse=transverse)
+    except ValueError as error:
+        raise InputError.at("[transverse]", str(error)) from error
     placed_s = _after_batching(pour.placed, job, "[pour] placed") if pour.placed else batched_s
-    history, decided_by, checks = _history(job, pour, breaks, pulls)
+    history, decided_by, checks = _history(job, pour, breaks, pulls, across.accepted_by if across else "")
     return JobFile(job, history, _roles(pour), placed_s, decided_by, checks)
 
 
 def _history(
-    job: Job, pour: _PourTable, break_tables: list[_BreakTable], pull_tables: list[_PullTable]
+    job: Job,
+    pour: _PourTable,
+    break_tables: list[_BreakTable],
+    pull_tables: list[_PullTable],
+    transverse_accepted_by: str,
 ) -> tuple[History, dict[str, str], dict[str, tuple[str, LoadedBreak]]]:
     batched_s, breaks, checks, pulls = job.pour.batched_s, list[Break](), {}, list[Pull]()
     for number, table in enumerate(break_tables, 1):
@@ -199,6 +226,7 @@ def _history(
         "acceptance": pour.accepted_by,
         "anchorage": pour.anchorage_accepted_by or ("" if untested(job.slab) else pour.accepted_by),
         "final_strength": pour.strength_accepted_by,
+        "transverse": transverse_accepted_by,
     }
     history = History(
         breaks=tuple(breaks),

@@ -77,7 +77,7 @@ class Site:
         logged = self.store.log.entries(subject=SITE_SUBJECT, kinds=["settings", "settlement"])
         own = [e for fork in forks(logged) for e in fork.rivals if e.tablet == self.store.tablet_id]
         entries = own or [entry for entry in current_entries(logged) if entry.kind == "settings"]
-        return body_as(Settings, entries[-1].body) if entries else Settings()
+        return Settings.stored(entries[-1].body) if entries else Settings()
 
     def display(self) -> Display:
         settings = self.settings

@@ -21,9 +21,11 @@ def _keys(*paths: str) -> str:
     return ", ".join(f"{_at(path)} AS {path.rpartition('.')[2]}" for path in paths)
 
 
-def _of_slab(columns: str, *kinds: str) -> str:
+def _of_slab(columns: str, *kinds: str, added: str = "") -> str:
+    """Columns that were `added` later come last, so that the others keep their places."""
     return f"""
         SELECT slab, happened_at, {columns}, status, author, entered_at, subject AS slab_id, entry_id
+            {added and ", " + added}
         FROM entries WHERE kind IN ({", ".join(f"'{kind}'" for kind in kinds)})"""
 
 
@@ -36,6 +38,16 @@ def _readings(table: str, conflict: int) -> str:
 
 _LATEST_SLABS = "SELECT max(position) FROM log WHERE kind = 'slab' GROUP BY subject"
 _WITHDRAWN = "SELECT corrects FROM log WHERE kind = 'withdrawal' AND corrects IS NOT NULL"
+_PULL = f"""{_keys("strand")}, {_at("end")} AS strand_end,
+    {_keys("force_kips", "advice.allowed_kips", "gauge_psi", "elongation_in")},
+    {_at("expected.pull_in")} AS expected_in, {_keys("seating_in", "verdict", "flags")},
+    (SELECT json_extract(log.body, '$.name') FROM log
+        WHERE log.id = json_extract(entries.body, '$.calibration')) AS jack,
+    {_keys("advice.stage", "advice.tensile_psi", "advice.compressive_psi", "note")},
+    status = 'stands'
+        AND ({_at("repeats")} IS NULL OR {_at("repeats")} IN ({_WITHDRAWN})) AS counts"""
+_MARK = _keys("mark_kips", "from_mark_in", "gauge_confirmed", "together")
+_ACROSS = f"coalesce({_at('is_transverse')}, 0) AS is_transverse"
 
 VIEWS = {
     "entries": f"""
@@ -57,18 +69,9 @@ VIEWS = {
                 ) AS simulated,
             subject AS slab_id
         FROM entries WHERE position IN ({_LATEST_SLABS})""",
-    "pulls": _of_slab(
-        f"""{_keys("strand")}, {_at("end")} AS strand_end,
-            {_keys("force_kips", "advice.allowed_kips", "gauge_psi", "elongation_in")},
-            {_at("expected.pull_in")} AS expected_in, {_keys("seating_in", "verdict", "flags")},
-            (SELECT json_extract(log.body, '$.name') FROM log
-                WHERE log.id = json_extract(entries.body, '$.calibration')) AS jack,
-            {_keys("advice.stage", "advice.tensile_psi", "advice.compressive_psi", "note")},
-            status = 'stands'
-                AND ({_at("repeats")} IS NULL OR {_at("repeats")} IN ({_WITHDRAWN})) AS counts""",
-        "pull",
-    ),
-    "passes": _of_slab(_keys("stage", "number", "force_kips", "allowed_kips"), "pass"),
+    "pulls": _of_slab(_PULL, "pull", added=_MARK),
+    "transverse_pulls": _of_slab(_PULL, "transverse_pull", added=_MARK),
+    "passes": _of_slab(_keys("stage", "number", "force_kips", "allowed_kips"), "pass", added=_ACROSS),
     "breaks": _of_slab(
         f"""{_at("kind")} AS test, (SELECT avg(value) FROM json_each(body, '$.cylinders_psi')) AS mean_psi,
             {_keys("cylinders_psi")}""",
@@ -76,12 +79,15 @@ VIEWS = {
     ),
     "cracks": _of_slab(_keys("place_ft", "width_in", "note", "photo_sha256"), "crack"),
     "findings": _of_slab(
-        f"{_keys('what', 'strand')}, {_at('end')} AS strand_end, {_keys('force_kips', 'note')}", "finding"
+        f"{_keys('what', 'strand')}, {_at('end')} AS strand_end, {_keys('force_kips', 'note')}",
+        "finding",
+        added=_ACROSS,
     ),
     "decisions": _of_slab(
-        f"kind, {_keys('strand', 'about', 'outcome', 'reason', 'note', 'engineer')}",
+        f"kind, {_keys('strand', 'about', 'outcome', 'reason', 'note')}",
         *("hold", "release", "waiver", "acceptance", "ruling", "sign_off"),
-        *("anchorage_acceptance", "strength_acceptance", "friction"),
+        *("anchorage_acceptance", "strength_acceptance", "transverse_acceptance", "friction"),
+        added=f"{_keys('engineer')}, {_ACROSS}",
     ),
     "probes": _of_slab(
         f"""{_keys("probe", "role", "channel")}, {_time_at("from_s")} AS from_at,

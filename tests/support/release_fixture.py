@@ -29,8 +29,8 @@ from fieldapp.site.setup.settings import save_loss_settings
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.breaks import check_break, log_break
 from fieldapp.site.stressing.decisions import Phoned, decide, withdraw
+from fieldapp.site.stressing.findings import log_finding
 from fieldapp.site.stressing.observations import keep_photo, log_observation, log_weather
-from fieldapp.site.stressing.pulls import log_finding
 from tests.support.commands import answer, printed
 from tests.support.method_fixture import answers_of
 

@@ -14,8 +14,9 @@ from fieldapp.engineering.text import Text
 
 # Only a site's pages use "enter_last_truck".
 Action = Literal[
-    "wait", "enter_last_truck", "make_break", "stress", "cover", "check_probes", "call_engineer", "done"
-]
+    "wait", "enter_last_truck", "make_break", "stress", "stress_transverse", "cover", "check_probes",
+    "call_engineer", "done",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,11 @@ class Instruction:
 
 def instruction_for(state: Assessment, progress: Progress, night: Outlook | None) -> Instruction:
     if progress.is_done and not state.hold and len(state.free_strands) == len(state.strands):
-        return Instruction("done", Text("Stressing is finished."))
+        across = state.transverse
+        if across is None or not (across.unfinished or any(each.hold for each in across.strands)):
+            return Instruction("done", Text("Stressing is finished."))
+        if told := _transverse(across):
+            return told
     if state.is_blocked:
         return Instruction("call_engineer", Text(_why_blocked(state)))
     if stress := _stress(state, progress, night):
@@ -54,6 +59,18 @@ def instruction_for(state: Assessment, progress: Progress, night: Outlook | None
     if wanted and wanted.is_due:
         return _make_break(state, wanted, night)
     return _wait(state, progress, night, wanted)
+
+
+def _transverse(across: Assessment) -> Instruction | None:
+    """What the transverse strands need once the others are finished. None if that is stronger concrete."""
+    if across.allowed.governs == "range":
+        return Instruction("call_engineer", Text("The engineer must accept the transverse anchors first."))
+    if anchors_below(across, across.allowed.force_kips):
+        words = Text("Transverse strands: jack each to {force_kips}.", force_kips=across.allowed.force_kips)
+        return Instruction("stress_transverse", words)
+    if any(each.hold for each in across.strands):
+        return Instruction("call_engineer", Text("The engineer must lift the transverse strands' holds."))
+    return None
 
 
 def cover_text(relief: Relief, at_s: float) -> Text:

@@ -29,6 +29,7 @@ def reasons(state: Assessment) -> list[Reason]:
         *_suspects(state),
         *_breaks(state),
         *_holds(state),
+        *_transverse(state),
         *_curling(state),
         *curve_warnings(state.job.mix),
     ]
@@ -207,12 +208,21 @@ def _break_reason(judged: JudgedBreak, governs: bool) -> Reason:
 def _holds(state: Assessment) -> Iterator[Reason]:
     for why in dict.fromkeys(hold.reason for hold in state.holds if hold.strand is None):
         yield Reason("slab_held", "alarm", Text("The slab is held: {why}.", why=why))
-    for strand in state.strands:
-        if strand.hold:
-            words = "Strand {number} is held for the engineer: {why}."
-            yield Reason(
-                "strand_held", "warning", Text(words, number=str(strand.number), why=strand.hold.reason)
-            )
+    for strand in (*state.strands, *(state.transverse.strands if state.transverse else ())):
+        if hold := strand.hold:
+            text = Text("{where} is held for the engineer: {why}.", where=hold.where, why=hold.reason)
+            yield Reason("strand_held", "warning", text)
+
+
+def _transverse(state: Assessment) -> Iterator[Reason]:
+    across = state.transverse
+    for what in untested(across.job.slab) if across and not across.terms.is_accepted else ():
+        words = (
+            "The transverse anchors are outside the tested range, so an engineer must accept them: {what}."
+        )
+        if "thickness" in what.template:
+            words += " The thickness that counts is twice their cover."
+        yield Reason("transverse_below_range", "warning", Text(words, what=what))
 
 
 def _curling(state: Assessment) -> Iterator[Reason]:

@@ -8,7 +8,6 @@ from fieldapp.engineering.history import IN_THE_SLAB, Hold
 from fieldapp.engineering.method.allowed_force import design_force_kips, untested
 from fieldapp.engineering.method.assessment import Assessment
 from fieldapp.engineering.method.breaks import is_scattered
-from fieldapp.engineering.method.elongation import LEAST_GAIN_KIPS
 from fieldapp.engineering.method.maturity import LONGEST_LEAD_S
 from fieldapp.engineering.method.probe_faults import PLACING_S, Suspect
 from fieldapp.engineering.method.strength import JudgedBreak
@@ -17,7 +16,7 @@ from fieldapp.engineering.text import Text
 
 Remedy = Literal[
     "break", "check_break", "correct_break", "handheld", "backfill", "correct_pour", "sound_anchor",
-    "lift", "settle", "waiver", "acceptance", "anchorage", "final_strength",
+    "lift", "settle", "waiver", "acceptance", "anchorage", "final_strength", "transverse_acceptance",
 ]  # fmt: skip
 Who = Literal["inspector", "second_person", "engineer_or_phone", "engineer"]
 WHO_WORDS: dict[Who, str] = {
@@ -92,15 +91,16 @@ def _acceptances(state: Assessment) -> Iterator[WayOut]:
     if is_capped_by_its_anchors(state):
         words = "Accept the anchorage's reinforcement, so that final stressing may exceed {final_kips}."
         yield WayOut("anchorage", "engineer", Text(words, final_kips=state.final_kips))
+    if state.transverse and untested(state.transverse.job.slab) and not state.transverse.terms.is_accepted:
+        words = "Accept the transverse anchors outside the tested range."
+        yield WayOut("transverse_acceptance", "engineer", Text(words))
     if awaits_acceptance(state):
         words = "Accept the two sets of cylinders as the slab's strength for final stressing."
         yield WayOut("final_strength", "engineer", Text(words))
 
 
 def is_capped_by_its_anchors(state: Assessment) -> bool:
-    design_kips = design_force_kips(state.job)
-    is_finished = all(strand.reached_kips > design_kips - LEAST_GAIN_KIPS for strand in state.strands)
-    return state.final_kips < design_kips - 0.05 and not is_finished
+    return state.final_kips < design_force_kips(state.job) - 0.05 and bool(state.unfinished)
 
 
 def _breaks(state: Assessment) -> Iterator[WayOut]:

@@ -22,6 +22,7 @@ WEAK_BATCH_SHARE = 0.9
 LIMIT_NAMES = {
     "hold": "a hold",
     "range": "the tested range",
+    "not_final": "the wait for final stressing",
     "floor": "the strength floor",
     "confirmation": "the lack of a confirming break",
     "waiver_age": "the age from which a waiver counts",
@@ -156,6 +157,16 @@ def allowance(job: Job, strength: Strength, maturity: float, spacing_in: float, 
     governs = min(limits_kips, key=lambda name: (limits_kips[name], list(LIMIT_NAMES).index(name)))
     force_kips = limits_kips[governs]
     return Allowance(force_kips, stage if force_kips else "none", governs, limits_kips, spacing_in)
+
+
+def transverse_allowance(
+    job: Job, strength: Strength, maturity: float, spacing_in: float, terms: Terms
+) -> Allowance:
+    """As `allowance`, for `Job.across`. A transverse strand gets nothing before final stressing."""
+    free = allowance(job, strength, maturity, spacing_in, terms)
+    if free.governs == "range" or float(strength.final_psi(maturity)) >= job.limits.fci_psi - 1e-6:
+        return free
+    return Allowance(0.0, "none", "not_final", {"not_final": 0.0}, spacing_in)
 
 
 def _shapes(slab: Slab, spacing_in: float) -> list[tuple[float, float, float]]:

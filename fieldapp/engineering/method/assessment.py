@@ -17,11 +17,11 @@ from fieldapp.engineering.method.allowed_force import (
     design_force_kips,
     final_tensile_psi,
     prism_widths_in,
+    transverse_allowance,
 )
 from fieldapp.engineering.method.anchorage import TESTED_SPLITTING_PSI
 from fieldapp.engineering.method.breaks import strength_of
 from fieldapp.engineering.method.curing import Cure, cure_of
-from fieldapp.engineering.method.elongation import LEAST_GAIN_KIPS, Strand, prestress_psi, strands_of
 from fieldapp.engineering.method.holds import frost_holds, judged_in_order, pull_holds, still_open
 from fieldapp.engineering.method.maturity import NurseSaul
 from fieldapp.engineering.method.restraint import (
@@ -30,6 +30,7 @@ from fieldapp.engineering.method.restraint import (
     expected_modulus_psi,
     net_tension_psi,
 )
+from fieldapp.engineering.method.strands import LEAST_GAIN_KIPS, Strand, prestress_psi, strands_of
 from fieldapp.engineering.method.strength import FLOOR_PSI, Strength
 from fieldapp.engineering.method.v1 import breaks as v1_breaks
 from fieldapp.engineering.method.v1 import curing as v1_curing
@@ -62,6 +63,14 @@ class Assessment:
     allowances: tuple[Allowance, ...]  # one for each strand
     holds: tuple[Hold, ...]  # all that are open, on the slab and on its strands
     terms: Terms
+    transverse: "Assessment | None" = None  # the same for `Job.across`. It adds nothing to the stresses
+    is_transverse: bool = False
+
+    def of(self, is_transverse: bool) -> "Assessment":
+        """This assessment, or that of the transverse strands, which the slab must have."""
+        state = self.transverse if is_transverse else self
+        assert state is not None
+        return state
 
     @property
     def hold(self) -> Hold | None:
@@ -74,6 +83,12 @@ class Assessment:
         caps = [] if self.terms.is_anchorage_accepted else {each.spacing_in for each in self.allowances}
         cracking = (float(cracking_kips(self.job.slab, TESTED_SPLITTING_PSI, width_in)) for width_in in caps)
         return min([design_force_kips(self.job), *cracking])
+
+    @property
+    def unfinished(self) -> list[Strand]:
+        """The strands that are short of their last force. No acceptance lifts a transverse strand's cap."""
+        last_kips = self.final_kips if self.is_transverse else design_force_kips(self.job)
+        return [strand for strand in self.strands if strand.reached_kips <= last_kips - LEAST_GAIN_KIPS]
 
     @property
     def free_strands(self) -> list[Strand]:
@@ -124,7 +139,8 @@ class Assessment:
 
     def without_past_readings(self) -> "Assessment":
         """A copy with only each probe's last reading, small enough to cache. It cannot give past stresses."""
-        return replace(self, cure=self.cure.last_only())
+        cure = self.cure.last_only()
+        return replace(self, cure=cure, transverse=self.transverse and replace(self.transverse, cure=cure))
 
     def modulus_psi(self, maturity: Values) -> Floats:
         """The expected elastic modulus, capped at the modulus used for the upper bound on tension."""
@@ -164,8 +180,14 @@ def assess(version: int, job: Job, probes: Sequence[Probe], history: History, at
         s.reached_kips <= finished_kips for s in strands
     )
     frosts = frost_holds(state.cure, state.strength) if is_live else ()
-    holds = still_open([*history.holds, *frosts, *_holds_from_pulls(job, history, is_live)], history)
-    return _with_strands(replace(state, history=history), strands, holds)
+    found = [*history.holds, *frosts, *_holds_from_pulls(job, history, is_live)]
+    across = _across(job.across(), history.across(), state) if job.transverse else None
+    if across:
+        judged = judged_in_order(across.strands)
+        found += pull_holds(across.job, judged, old_pulls_count=True, is_transverse=True)
+    holds = still_open(found, history)
+    across = across and _with_strands(across, across.strands, holds)
+    return _with_strands(replace(state, history=history, transverse=across), strands, holds)
 
 
 def with_friction(job: Job, wobble_per_ft: float) -> Job:
@@ -184,6 +206,23 @@ def _without_pulls(job: Job, probes: Sequence[Probe], history: History, at_s: fl
     )
     terms = Terms(history.approved("acceptance"), history.approved("anchorage"), waiver_is_open)
     return _allowing(2, history, cure, strength, terms)
+
+
+def _across(job: Job, history: History, state: Assessment) -> Assessment:
+    """The transverse strands, before any hold is considered."""
+    terms = Terms(history.approved("transverse"), is_anchorage_accepted=False)
+    # They are evenly spaced and centred, so each has a whole spacing to itself.
+    free = transverse_allowance(job, state.strength, state.cure.maturity, job.slab.strand_spacing_in, terms)
+    strands = strands_of(job, history.pulls, history.failures)
+    return replace(
+        state,
+        job=job,
+        history=history,
+        strands=strands,
+        allowances=(free,) * len(strands),
+        terms=terms,
+        is_transverse=True,
+    )
 
 
 def waiver_opens_s(cure: Cure) -> float:
@@ -237,7 +276,8 @@ def _allowing(version: int, history: History, cure: Cure, strength: Strength, te
 
 
 def _with_strands(state: Assessment, strands: Sequence[Strand], holds: tuple[Hold, ...]) -> Assessment:
-    first = {hold.strand: hold for hold in reversed(holds)}
+    own = (each for each in holds if each.strand is None or each.is_transverse == state.is_transverse)
+    first = {hold.strand: hold for hold in reversed(list(own))}
     strands = tuple(replace(s, hold=first[s.number]) if s.number in first else s for s in strands)
     allowances = tuple(
         _held(free) if None in first or strand.hold else free

@@ -1,23 +1,17 @@
-"""Each strand's pulls so far: what is locked in, and whether it stretched as it should."""
+"""What one pull should draw, and whether the strand stretched as it should."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from itertools import pairwise
 from math import inf
 from typing import Literal
 
-import numpy as np
-
-from fieldapp.engineering.arrays import Floats
-from fieldapp.engineering.history import Hold, Pull, StrandFailure
-from fieldapp.engineering.job import End, Job, Limits, Slab
+from fieldapp.engineering.history import Pull
+from fieldapp.engineering.job import End, Job, Limits
 from fieldapp.engineering.method.tendon import Jacking, Stretched, Tendon, stretch
 
 Verdict = Literal["within", "short", "long", "awaits_other_end", "not_measured"]
 OVERDRAWN_SHARE, OVERDRAWN_IN = 0.25, 1.0
-# A pass costs a call-out and a new wedge bite, so it must add this much.
-LEAST_GAIN_KIPS = 2.0
-MOST_WOBBLE_PER_FT: float = Slab.__dataclass_fields__["wobble_per_ft"].metadata["le"]
 
 
 @dataclass(frozen=True)
@@ -33,6 +27,13 @@ class Elongation:
     tolerance_in: float
     measured_before_in: float = 0.0  # how much of that was drawn before this pull
     most_in: float = inf  # any more from this pull holds the slab
+    # What is added to a reading from the reference mark to give this pull's own elongation: for a new mark,
+    # what the strand drew before it was made; for an old one, less than nothing, by how far it had moved.
+    mark_offset_in: float = 0.0
+
+    @property
+    def from_mark_in(self) -> float:
+        return self.pull_in - self.mark_offset_in
 
     @property
     def range_in(self) -> tuple[float, float]:
@@ -49,26 +50,12 @@ class JudgedPull:
     mid_slab_kips: float
     mean_kips: float
     is_overdrawn: bool = False  # it drew so much that the jack may be giving more than its gauge shows
+    before_mark_in: float = 0.0  # what it drew before its new mark, which is calculated and not measured
+    mark_stands_in: float | None = None  # how far the end's mark has moved, once seated; None if it has none
 
     @property
     def missed(self) -> bool:
         return self.verdict in ("short", "long")
-
-
-@dataclass(frozen=True)
-class Strand:
-    number: int  # from 1, at the left edge
-    order: int  # from 1
-    offset_in: float
-    pulls: tuple[JudgedPull, ...]
-    hold: Hold | None
-    jacked_kips: dict[End, float]
-    lost_pulls: tuple[JudgedPull, ...] = ()  # made before its wedges slipped or a wire broke
-
-    @property
-    def reached_kips(self) -> float:
-        """The force that every end has been jacked to."""
-        return min(self.jacked_kips.values())
 
 
 def tolerance_in(expected_in: float, limits: Limits) -> float:
@@ -80,130 +67,74 @@ def reading_range(centre_in: float, tolerance_in: float, most_in: float) -> tupl
     return max(centre_in - tolerance_in, 0), max(min(centre_in + tolerance_in, most_in), 0)
 
 
-def pulling_order(count: int, limits: Limits) -> list[int]:
-    """Strand numbers: by default from the middle outward, alternating sides."""
-    numbers = list(range(1, count + 1))
-    if limits.order == "left_to_right":
-        return numbers
-    return sorted(numbers, key=lambda number: abs(number - (count + 1) / 2))
-
-
-@lru_cache(maxsize=128)  # readings come far more often than pulls
-def strands_of(job: Job, pulls: tuple[Pull, ...], failures: tuple[StrandFailure, ...]) -> tuple[Strand, ...]:
-    """Each strand with its pulls judged, and as yet without its hold."""
-    offsets = job.slab.offsets_in
-    order = pulling_order(len(offsets), job.limits)
-    # At one time, a failure comes after the pull.
-    events: list[Pull | StrandFailure] = [*pulls, *failures]
-    events.sort(key=lambda event: event.order_s)
-    strands = []
-    for number, offset_in in enumerate(offsets, start=1):
-        made: tuple[JudgedPull, ...] = ()
-        lost: tuple[JudgedPull, ...] = ()
-        for event in (each for each in events if each.strand == number):
-            if isinstance(event, StrandFailure):
-                made, lost = (), lost + made
-            elif event.end in job.slab.ends:
-                made += (judge_pull(job, made, event),)
-        jacked = {
-            end: max((p.pull.force_kips for p in made if p.pull.end == end), default=0.0)
-            for end in job.slab.ends
-        }
-        strands.append(Strand(number, order.index(number) + 1, offset_in, made, None, jacked, lost))
-    return tuple(strands)
-
-
 def judge_pull(job: Job, earlier: tuple[JudgedPull, ...], pull: Pull) -> JudgedPull:
     state = _stretched(job, [*(judged.pull for judged in earlier), pull])
-    waiting = _waiting(earlier)
-    sum_in = state.last_in + sum(judged.expected.pull_in for judged in waiting)
-    before_in = sum(
-        judged.expected.pull_in if judged.pull.elongation_in is None else judged.pull.elongation_in
-        for judged in waiting
-    )
+    waiting, pull_in = _waiting(earlier), _draw_in(job, earlier, pull)
+    seating_in, is_whole = state.last_in - state.last_seated_in, _completes_sum(job, earlier, pull)
+    before_mark_in, stood_in = _before_mark_in(job, earlier, pull), mark_stands_in(earlier, pull.end)
+    offset_in = -(stood_in or 0.0) if pull.mark_kips is None else before_mark_in
+    if pull.from_mark_in is not None:
+        pull = replace(pull, elongation_in=pull.from_mark_in + offset_in)
+    sum_in = pull_in + sum(judged.expected.pull_in for judged in waiting)
+    before_in = sum(_drawn_in(judged.pull, judged.expected.pull_in) for judged in waiting)
     is_measured = all(each.elongation_in is not None for each in (pull, *(j.pull for j in waiting)))
-    most_in = sum_in + max(OVERDRAWN_SHARE * sum_in, OVERDRAWN_IN) - before_in
+    # Of two ends pulled together, either may get ahead and draw most of the sum.
+    ends = 2 if pull.together and not is_whole else 1
+    seen_in = ends * (sum_in - before_mark_in - sum(judged.before_mark_in for judged in waiting))
+    most_in = sum_in + (ends - 1) * seen_in / 2 + max(OVERDRAWN_SHARE * seen_in, OVERDRAWN_IN) - before_in
     overdrawn = is_measured and (pull.elongation_in or 0) > most_in
     # A later pass adds too little to carry a tolerance of its own, so the strand's total is judged.
     if pull.method > 1 and (settled := earlier[: len(earlier) - len(waiting)]):
         locked_in = settled[-1].expected.total_seated_in
-        off_in = sum(
-            j.pull.elongation_in - j.expected.pull_in for j in settled if j.pull.elongation_in is not None
-        )
+        off_in = sum(_drawn_in(j.pull, j.expected.pull_in) - j.expected.pull_in for j in settled)
         sum_in, before_in = sum_in + locked_in, before_in + locked_in + off_in
+    unseen_in = before_mark_in + sum(judged.before_mark_in for judged in earlier)
     expected = Elongation(
         pull.end,
-        state.last_in,
-        state.last_seated_in,
+        pull_in,
+        pull_in - seating_in,
         state.total_in,
         state.total_seated_in,
         sum_in,
-        tolerance_in(sum_in, job.limits),
+        tolerance_in(sum_in - unseen_in, job.limits),
         before_in,
         most_in if pull.method > 1 else inf,
+        offset_in,
     )
-    measured_in = None if pull.elongation_in is None else before_in + pull.elongation_in
+    miss_in = before_in + (pull.elongation_in or 0) - sum_in
     verdict: Verdict = "within"
-    if {pull.end, *(judged.pull.end for judged in waiting)} != set(job.slab.ends):
+    if not is_whole:
         verdict = "awaits_other_end"
-    elif measured_in is None or not is_measured:
+    elif not is_measured:
         verdict = "not_measured"
-    elif abs(measured_in - sum_in) > expected.tolerance_in + 1e-9:
-        verdict = "short" if measured_in < sum_in else "long"
-    share = max(1 - (sum_in - (measured_in or 0)) / state.total_in, 0) if verdict == "short" else 1
+    elif abs(miss_in) > expected.tolerance_in + 1e-9:
+        verdict = "short" if miss_in < 0 else "long"
+    share = max(1 + miss_in / max(state.total_in - unseen_in, 1e-9), 0) if verdict == "short" else 1
+    is_marked = any(each is not None for each in (stood_in, pull.mark_kips, pull.from_mark_in))
     return JudgedPull(
-        pull, expected, verdict, share * state.mid_slab_kips, share * state.mean_kips, overdrawn
+        pull,
+        expected,
+        verdict,
+        share * state.mid_slab_kips,
+        share * state.mean_kips,
+        overdrawn,
+        before_mark_in,
+        _drawn_in(pull, pull_in) - offset_in - seating_in if is_marked else None,
     )
 
 
-def expected_elongations(
-    job: Job, strand: Strand, force_kips: float, ends: tuple[End, ...]
-) -> list[Elongation]:
-    """What pulling those ends to that force, in that order, should draw."""
-    pulls = strand.pulls
-    for end in ends:
-        pulls += (judge_pull(job, pulls, Pull(0.0, strand.number, end, force_kips)),)
-    return [judged.expected for judged in pulls[len(strand.pulls) :]]
+def judge_all(
+    job: Job, pulls: Iterable[Pull], earlier: tuple[JudgedPull, ...] = ()
+) -> tuple[JudgedPull, ...]:
+    """One strand's `earlier` pulls, followed by these."""
+    for pull in pulls:
+        earlier += (judge_pull(job, earlier, pull),)
+    return earlier
 
 
-def fitted_wobble(job: Job, strands: Sequence[Strand]) -> float | None:
-    """The wobble friction at which the measured strands should have drawn what they did, in sum.
-
-    None if fewer than two strands are measured, or no friction in the job's range explains them.
-    """
-    measured = [
-        [judged.pull for judged in strand.pulls]
-        for strand in strands
-        if strand.pulls and all(p.pull.elongation_in is not None for p in strand.pulls)
-        if strand.pulls[-1].verdict != "awaits_other_end"
-    ]
-    drawn_in = sum(pull.elongation_in or 0 for pulls in measured for pull in pulls)
-
-    def expected_in(wobble_per_ft: float) -> float:
-        tried = replace(job, slab=replace(job.slab, wobble_per_ft=wobble_per_ft))
-        return sum(_stretched(tried, pulls[: n + 1]).last_in for pulls in measured for n in range(len(pulls)))
-
-    low, high = 0.0, MOST_WOBBLE_PER_FT
-    if len(measured) < 2 or not expected_in(high) <= drawn_in <= expected_in(low):
-        return None
-    for _ in range(14):
-        middle = (low + high) / 2
-        low, high = (middle, high) if expected_in(middle) > drawn_in else (low, middle)
-    return round(high, 6)
-
-
-def prestress_psi(job: Job, strands: tuple[Strand, ...], times_s: Floats) -> tuple[Floats, Floats]:
-    """What had been locked off by each time, over the section: at mid-slab, and on average."""
-    steps = [(-np.inf, 0.0, 0.0)]
-    for strand in strands:
-        mid_kips = mean_kips = 0.0
-        for judged in strand.pulls:
-            steps.append((judged.pull.at_s, judged.mid_slab_kips - mid_kips, judged.mean_kips - mean_kips))
-            mid_kips, mean_kips = judged.mid_slab_kips, judged.mean_kips
-    table = np.array(sorted(steps))
-    totals = np.cumsum(table[:, 1:], axis=0)[np.searchsorted(table[:, 0], times_s, side="right") - 1]
-    totals *= 1000 / (job.slab.width_ft * 12 * job.slab.thickness_in)
-    return totals[:, 0], totals[:, 1]
+def mark_stands_in(pulls: tuple[JudgedPull, ...], end: End) -> float | None:
+    """How far that end's reference mark has moved by now. None if the end has no mark."""
+    return next((each.mark_stands_in for each in reversed(pulls) if each.pull.end == end), None)
 
 
 def _waiting(pulls: tuple[JudgedPull, ...]) -> list[JudgedPull]:
@@ -213,9 +144,56 @@ def _waiting(pulls: tuple[JudgedPull, ...]) -> list[JudgedPull]:
     return waiting
 
 
-def _stretched(job: Job, pulls: list[Pull]) -> Stretched:
+def _completes_sum(job: Job, earlier: tuple[JudgedPull, ...], pull: Pull) -> bool:
+    """Whether every end is pulled. A further stroke under the same pass does not wait for the other again."""
+    same_pass = (j for j in earlier if pull.authorisation and j.pull.authorisation == pull.authorisation)
+    return {pull.end, *(j.pull.end for j in (*_waiting(earlier), *same_pass))} == set(job.slab.ends)
+
+
+def _drawn_in(pull: Pull, expected_in: float) -> float:
+    return expected_in if pull.elongation_in is None else pull.elongation_in
+
+
+def _draw_in(job: Job, earlier: tuple[JudgedPull, ...], pull: Pull) -> float:
+    """What this pull should draw. Of two ends pulled together, the first logged is given half their sum."""
+    waiting, pulls = _waiting(earlier), [*(judged.pull for judged in earlier), pull]
+    first = len(earlier) - len(waiting)
+    if not any(each.together for each in pulls[first:]):
+        return _stretched(job, pulls).last_in
+    if pull.together and not _completes_sum(job, earlier, pull):
+        sum_in = _sum_in(job, [*pulls, replace(pull, end="B" if pull.end == "A" else "A")], first) / 2
+    else:
+        sum_in = _sum_in(job, pulls, first)
+    return sum_in - sum(judged.expected.pull_in for judged in waiting)
+
+
+def _before_mark_in(job: Job, earlier: tuple[JudgedPull, ...], pull: Pull) -> float:
+    """What this pull should have drawn when its new mark was made. A taut end has not moved by then."""
+    if pull.mark_kips is None:
+        return 0.0
+    marked = replace(pull, force_kips=min(pull.mark_kips, pull.force_kips))
+    for first in earlier[:1]:
+        other = first.pull
+        if other.together and other.mark_kips and all(j.pull.end != pull.end for j in earlier):
+            both = [replace(other, force_kips=other.mark_kips), marked]  # both were marked on the way up
+            return _sum_in(job, both, 0) - first.before_mark_in
+    return max(_draw_in(job, earlier, marked), 0.0)
+
+
+def _sum_in(job: Job, pulls: list[Pull], first: int) -> float:
+    """What the pulls from `first` on draw. Ends that are pulled together are measured before either seats."""
+    jackings = list(_jackings(job, pulls))
+    for place, (pull, following) in enumerate(pairwise(pulls[first:]), first):
+        if pull.together and following.end != pull.end:
+            jackings[place] = (pull.end, pull.force_kips, 0.0)
+    tendon = Tendon.of(job.slab)
+    return sum(stretch(tendon, tuple(jackings[: place + 1])).last_in for place in range(first, len(pulls)))
+
+
+def _jackings(job: Job, pulls: list[Pull]) -> tuple[Jacking, ...]:
     # A measured seating counts where it is more than the assumed set: that leaves less prestress.
-    jackings: tuple[Jacking, ...] = tuple(
-        (pull.end, pull.force_kips, max(job.slab.anchor_set_in, pull.seating_in or 0)) for pull in pulls
-    )
-    return stretch(Tendon.of(job.slab), jackings)
+    return tuple((p.end, p.force_kips, max(job.slab.anchor_set_in, p.seating_in or 0)) for p in pulls)
+
+
+def _stretched(job: Job, pulls: list[Pull]) -> Stretched:
+    return stretch(Tendon.of(job.slab), _jackings(job, pulls))

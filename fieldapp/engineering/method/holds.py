@@ -1,6 +1,7 @@
 """What stops a slab or a strand. Each hold has an id, and ends only by an entry that names it."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,8 +9,9 @@ from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.engineering.history import History, Hold, HoldCause, Permit, Pull
 from fieldapp.engineering.job import Job
 from fieldapp.engineering.method.curing import Cure
-from fieldapp.engineering.method.elongation import JudgedPull, Strand
+from fieldapp.engineering.method.elongation import JudgedPull
 from fieldapp.engineering.method.plausibility import FREEZING_F
+from fieldapp.engineering.method.strands import Strand
 from fieldapp.engineering.method.strength import Strength
 from fieldapp.engineering.method.tendon import FPU_KSI
 
@@ -37,20 +39,24 @@ def judged_in_order(strands: Sequence[Strand]) -> list[JudgedPull]:
     return sorted(pulls, key=lambda judged: judged.pull.order_s)
 
 
-def pull_holds(job: Job, pulls: Sequence[JudgedPull], *, old_pulls_count: bool) -> Iterator[Hold]:
+def pull_holds(
+    job: Job, pulls: Sequence[JudgedPull], *, old_pulls_count: bool, is_transverse: bool = False
+) -> Iterator[Hold]:
     """A miss holds its strand. Too much force, far too much stretch or a second miss holds the slab."""
     missed_last = False
     for judged in pulls:
         pull, stops = judged.pull, []
+        strand = f"{'transverse ' * is_transverse}strand {pull.strand}"
         if judged.missed:
-            yield _hold(pull, pull.strand, f"elongation was {judged.verdict}", "elongation")
+            hold = _hold(pull, pull.strand, f"elongation was {judged.verdict}", "elongation")
+            yield replace(hold, is_transverse=is_transverse)
         if pull.method > 1 and judged.is_overdrawn:
-            stops.append(f"strand {pull.strand} drew far more than expected, so the gauge may read low")
+            stops.append(f"{strand} drew far more than expected, so the gauge may read low")
         elif pull.method > 1 and judged.missed and missed_last:
-            stops.append(f"strand {pull.strand} was the second in a row to miss its elongation")
+            stops.append(f"{strand} was the second in a row to miss its elongation")
         if pull.permit and (pull.method > 1 or old_pulls_count) and is_too_much(job, pull, pull.permit):
             is_mild = not stops and pull.force_kips < INSPECTORS_SHARE * pull.permit.cracking_kips
-            why = f"strand {pull.strand} was pulled too hard at end {pull.end}"
+            why = f"{strand} was pulled too hard" + f" at end {pull.end}" * (not is_transverse)
             yield _hold(pull, None, ", and ".join([why, *stops]), "too_much_force", is_mild)
         elif stops:
             yield _hold(pull, None, stops[0], "pass_stopped")

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from fieldapp.engineering.arrays import HOUR_S, Floats, floats
 from fieldapp.engineering.job import Slab
 from fieldapp.engineering.method.assessment import Assessment, Stresses
-from fieldapp.engineering.method.elongation import LEAST_GAIN_KIPS
+from fieldapp.engineering.method.strands import LEAST_GAIN_KIPS
 from fieldapp.engineering.method.tendon import FPU_KSI, Tendon, full_pass, stretch
 from fieldapp.engineering.planning.breaks_due import is_overdue, wanted_break
 from fieldapp.engineering.planning.progress import MOST_EARLY_PASSES, Progress

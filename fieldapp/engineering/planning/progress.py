@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from statistics import median
 
-from fieldapp.engineering.history import Pull
+from fieldapp.engineering.history import History, Pull
 from fieldapp.engineering.job import End
-from fieldapp.engineering.method.allowed_force import design_force_kips
 from fieldapp.engineering.method.assessment import Assessment
-from fieldapp.engineering.method.elongation import LEAST_GAIN_KIPS
+from fieldapp.engineering.method.strands import LEAST_GAIN_KIPS
 
 # Each pass bites the strand again, so there are only more than this if a crack is expected.
 MOST_EARLY_PASSES = 3
@@ -40,15 +39,18 @@ def progress_of(state: Assessment) -> Progress:
     force_kips = min(median(current.values()) if current else 0.0, state.allowed.force_kips)
     left = anchors_below(state, force_kips)
     for order in state.history.passes[-1:]:
-        # A coarse gauge may leave a pull well under the authorised force. It still counts as made.
-        pulled = {(pull.strand, pull.end) for pull in state.history.pulls if order.covers(pull)}
+        pulled = pulled_in_last_pass(state.history)
         ordered_kips = min(order.force_kips, state.allowed.force_kips)
         if ordered := tuple(each for each in anchors_below(state, ordered_kips) if each not in pulled):
             passes += not pulled and ordered_kips >= force_kips + LEAST_GAIN_KIPS
             force_kips, left = ordered_kips, ordered
-    finished_kips = design_force_kips(state.job) - LEAST_GAIN_KIPS
-    is_done = all(strand.reached_kips > finished_kips for strand in state.strands)
-    return Progress(passes, force_kips, left, is_done)
+    return Progress(passes, force_kips, left, not state.unfinished)
+
+
+def pulled_in_last_pass(history: History) -> set[Anchor]:
+    """A coarse gauge may leave a pull well under the authorised force. It still counts as made."""
+    order = history.passes[-1]
+    return {(pull.strand, pull.end) for pull in history.pulls if order.covers(pull) and not pull.is_part}
 
 
 def _is_stroke(pull: Pull, before: Pull) -> bool:
@@ -58,10 +60,10 @@ def _is_stroke(pull: Pull, before: Pull) -> bool:
 
 
 def anchors_below(state: Assessment, force_kips: float) -> tuple[Anchor, ...]:
-    """The anchors that a pass to `force_kips` would pull, in pulling order."""
+    """The anchors that a pass to `force_kips` would pull: end A's in pulling order, then end B's."""
     return tuple(
         (strand.number, end)
+        for end in state.job.slab.ends
         for strand in sorted(state.free_strands, key=lambda strand: strand.order)
-        for end, jacked_kips in strand.jacked_kips.items()
-        if jacked_kips <= force_kips - LEAST_GAIN_KIPS + 1e-9
+        if strand.jacked_kips[end] <= force_kips - LEAST_GAIN_KIPS + 1e-9
     )

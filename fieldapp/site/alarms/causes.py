@@ -11,6 +11,7 @@ from fieldapp.engineering.method.maturity import LONGEST_LEAD_S
 from fieldapp.engineering.method.probe_faults import FAULT_WORDS
 from fieldapp.engineering.text import Text
 from fieldapp.site.record.bodies import APP_AUTHOR, SITE_SUBJECT
+from fieldapp.site.record.entry_kinds import is_transverse, strand_name
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.board import Board
@@ -24,6 +25,7 @@ DEADLINE_NEAR_S, STALLED_AFTER_S = 30 * 60.0, 15 * 60.0
 LOW_DISK_MB = (50, 500)
 # Gravest first.
 TITLES = {
+    "crew_calls": "The crew is calling",
     "slab_held": "Slab on hold",
     "pass_withdrawn": "Pass withdrawn",
     "last_truck": "Last truck's time needed",
@@ -76,7 +78,11 @@ def site_alarms(site: Site, board: Board) -> list[Alarm]:
 
 def slab_alarms(record: SlabRecord, advice: Advice, at_s: float) -> list[Alarm]:
     found = [*_passes(advice), *_concrete(advice), *_probes(advice), *_holds(advice)]
-    return [*(replace(alarm, slab=record) for alarm in found), *_withdrawn(record, at_s)]
+    return [
+        *(replace(alarm, slab=record) for alarm in found),
+        *_withdrawn(record, at_s),
+        *_calls(record, at_s),
+    ]
 
 
 def _passes(advice: Advice) -> Iterator[Alarm]:
@@ -140,14 +146,21 @@ def _probes(advice: Advice) -> Iterator[Alarm]:
 
 def _holds(advice: Advice) -> Iterator[Alarm]:
     """One for the slab and for each strand, by its latest hold, so that a further hold rings again."""
-    for strand, hold in {
-        hold.strand: hold for hold in sorted(advice.state.holds, key=lambda h: h.at_s)
-    }.items():
-        if strand is None:
+    for hold in {hold.where: hold for hold in sorted(advice.state.holds, key=lambda h: h.at_s)}.values():
+        if hold.strand is None:
             yield Alarm("slab_held", hold.id, Text("Held: {why}.", why=hold.reason))
         else:
-            text = Text("Strand {number}: {why}.", number=str(strand), why=hold.reason)
-            yield Alarm("strand_held", f"{strand}/{hold.id}", text)
+            text = Text("{where}: {why}.", where=hold.where, why=hold.reason)
+            yield Alarm("strand_held", f"{hold.strand}/{hold.id}", text)
+
+
+def _calls(record: SlabRecord, at_s: float) -> Iterator[Alarm]:
+    """The crew's last call, for an hour after it reached the tablet."""
+    for entry in record.of_kind("call")[-1:]:
+        if at_s - entry.entered_s <= HOUR_S:
+            where = strand_name(entry) + f", end {entry.body['end']}" * (not is_transverse(entry))
+            text = Text("{who} has stopped at {where}, and asks for you.", who=entry.author, where=where)
+            yield Alarm("crew_calls", entry.id, text, record)
 
 
 def _withdrawn(record: SlabRecord, at_s: float) -> Iterator[Alarm]:

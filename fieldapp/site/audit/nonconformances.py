@@ -6,13 +6,12 @@ from typing import Literal
 
 from fieldapp.engineering.method.allowed_force import design_force_kips
 from fieldapp.engineering.method.assessment import Assessment
-from fieldapp.engineering.method.elongation import LEAST_GAIN_KIPS
 from fieldapp.engineering.method.holds import FROST_PROOF_PSI, frost_holds
 from fieldapp.engineering.method.maturity import SHORT_GAP_S
 from fieldapp.engineering.method.strength import FLAG_BELOW
 from fieldapp.engineering.text import Text
 from fieldapp.site.record.bodies import FLAG_WORDS
-from fieldapp.site.record.entry_kinds import kind_of
+from fieldapp.site.record.entry_kinds import PULL_KINDS, is_transverse, kind_of, strand_name
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.stressing.decisions import BY_PHONE
 from fieldapp.store import Entry
@@ -32,6 +31,7 @@ _DECISIONS = {
     "acceptance": "Accepted outside the tested range: {reason}",
     "anchorage_acceptance": "The anchorage's reinforcement was accepted: {reason}",
     "strength_acceptance": "Two sets of cylinders were accepted for final stressing: {reason}",
+    "transverse_acceptance": "The transverse anchors were accepted outside the tested range: {reason}",
     "friction": "The friction was reset from the measured strands: {reason}",
     "exclusion": "Probe {probe} was excluded: {reason}",
 }
@@ -63,6 +63,7 @@ def nonconformances(record: SlabRecord, state: Assessment) -> list[Nonconformanc
         *_frosts(state),
         *_gaps(state),
         *_strands(state),
+        *_given_up(record, state),
     ]
     return sorted(found, key=lambda each: (each.at_s is None, each.at_s or 0, each.strand or 0, each.key))
 
@@ -74,7 +75,7 @@ def nonconformances_in_log(record: SlabRecord) -> list[Nonconformance]:
 
 def _pulls(record: SlabRecord) -> Iterator[Nonconformance]:
     corrected = {entry.corrects for entry in record.entries}
-    for entry in (each for each in record.entries if each.kind == "pull"):
+    for entry in (each for each in record.entries if each.kind in PULL_KINDS):
         body, expected = entry.body, entry.body["expected"]
         for flag in (each for each in body["flags"] if each != "repeat"):
             detail = Text(
@@ -82,6 +83,8 @@ def _pulls(record: SlabRecord) -> Iterator[Nonconformance]:
                 force_kips=body["force_kips"],
                 allowed_kips=body["advice"]["allowed_kips"],
             )
+            if flag == "large_set":
+                detail = Text("{set_in} was lost at seating", set_in=body["seating_in"])
             if flag in ("short", "long"):
                 drawn_in = expected["measured_before_in"] + body["elongation_in"]
                 detail = Text(
@@ -91,11 +94,9 @@ def _pulls(record: SlabRecord) -> Iterator[Nonconformance]:
                 )
             # Otherwise correcting a pull would take it off the engineer's list unseen.
             since = " This entry was later corrected or withdrawn." if entry.id in corrected else ""
-            words = "Strand {strand}, end {end}. {what}: {detail}." + since
             text = Text(
-                words,
-                strand=str(body["strand"]),
-                end=body["end"],
+                "{anchor}. {what}: {detail}." + since,
+                anchor=_strand(entry) + f", end {body['end']}" * (not is_transverse(entry)),
                 what=FLAG_WORDS.get(flag, flag),
                 detail=detail,
             )
@@ -104,15 +105,24 @@ def _pulls(record: SlabRecord) -> Iterator[Nonconformance]:
                 _OF_FLAG.get(flag, "pull"),
                 text,
                 entry.happened_s,
-                body["strand"],
+                _number(entry),
                 entry,
             )
-    for entry in record.pulls:
+    for entry in (*record.pulls, *record.transverse_pulls):
         if entry.body["verdict"] == "not_measured":
-            text = Text("Strand {strand}: the elongation was not measured.", strand=str(entry.body["strand"]))
+            text = Text("{strand}: the elongation was not measured.", strand=_strand(entry))
             yield Nonconformance(
-                f"{entry.id}:not_measured", "elongation", text, entry.happened_s, entry.body["strand"], entry
+                f"{entry.id}:not_measured", "elongation", text, entry.happened_s, _number(entry), entry
             )
+
+
+def _strand(entry: Entry) -> str:
+    return strand_name(entry).capitalize()
+
+
+def _number(entry: Entry) -> int | None:
+    """A nonconformance's `strand` is always one that runs along the slab."""
+    return None if is_transverse(entry) else entry.body["strand"]
 
 
 def _logged(record: SlabRecord) -> Iterator[Nonconformance]:
@@ -120,19 +130,15 @@ def _logged(record: SlabRecord) -> Iterator[Nonconformance]:
         text = Text(_DECISIONS[entry.kind], reason=entry.body["reason"], probe=entry.body.get("probe", ""))
         yield Nonconformance(entry.id, "decision", text, entry.happened_s, None, entry)
     for entry in (e for e in record.entries if e.kind == "jack_check" and e.body["verdict"] != "within"):
-        words = "Strand {strand} drew {drawn_in} at the check of a new calibration, against {expected_in}."
-        strand, drawn_in, expected_in = (
-            entry.body[key] for key in ("strand", "elongation_in", "expected_in")
-        )
-        text = Text(words, strand=str(strand), drawn_in=drawn_in, expected_in=expected_in)
-        yield Nonconformance(entry.id, "jack", text, entry.happened_s, strand, entry)
+        words = "{strand} drew {drawn_in} at the check of a new calibration, against {expected_in}."
+        drawn_in, expected_in = entry.body["elongation_in"], entry.body["expected_in"]
+        text = Text(words, strand=_strand(entry), drawn_in=drawn_in, expected_in=expected_in)
+        yield Nonconformance(entry.id, "jack", text, entry.happened_s, _number(entry), entry)
     for entry in record.of_kind("finding"):
         if entry.body["what"] != "lift_off":
-            what, strand = entry.body["what"].replace("_", " "), entry.body["strand"]
-            text = Text(
-                "Strand {strand}: {what}. {note}", strand=str(strand), what=what, note=entry.body["note"]
-            )
-            yield Nonconformance(entry.id, "finding", text, entry.happened_s, strand, entry)
+            what = entry.body["what"].replace("_", " ")
+            text = Text("{strand}: {what}. {note}", strand=_strand(entry), what=what, note=entry.body["note"])
+            yield Nonconformance(entry.id, "finding", text, entry.happened_s, _number(entry), entry)
     for entry in record.of_kind("crack"):
         place_ft, width_in, note = (entry.body[key] for key in ("place_ft", "width_in", "note"))
         words = "A crack {place_ft} from end A" + (", {width_in} wide" if width_in else "") + ". {note}"
@@ -152,7 +158,7 @@ def _by_phone(record: SlabRecord) -> Iterator[Nonconformance]:
                 phoned_s=entry.body["phoned_s"],
             )
             yield Nonconformance(
-                f"{entry.id}:phone", "decision", text, entry.happened_s, entry.body["strand"], entry, engineer
+                f"{entry.id}:phone", "decision", text, entry.happened_s, _number(entry), entry, engineer
             )
 
 
@@ -179,7 +185,9 @@ def _breaks(record: SlabRecord, state: Assessment) -> Iterator[Nonconformance]:
 def _gaps(state: Assessment) -> Iterator[Nonconformance]:
     """Gaps in the readings before the last pull. Taking a logger off a finished slab is not a gap."""
     cure = state.cure
-    last_s = max((pull.at_s for pull in state.history.pulls), default=state.at_s)
+    last_s = max(
+        (pull.at_s for pull in (*state.history.pulls, *state.history.transverse_pulls)), default=state.at_s
+    )
     for gap in cure.gaps:
         if gap.start_s < last_s:
             words = "Probe {probe} has a gap from {start_s} to {end_s}; {treatment}."
@@ -196,9 +204,8 @@ def _gaps(state: Assessment) -> Iterator[Nonconformance]:
 def _strands(state: Assessment) -> Iterator[Nonconformance]:
     """At most two nonconformances: the strands never stressed, and those short of the design force."""
     design_kips = design_force_kips(state.job)
-    short = [strand for strand in state.strands if strand.reached_kips <= design_kips - LEAST_GAIN_KIPS]
     for stressed in (False, True):
-        if numbers := [strand.number for strand in short if bool(strand.reached_kips) == stressed]:
+        if numbers := [strand.number for strand in state.unfinished if bool(strand.reached_kips) == stressed]:
             which = f"Strand{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
             words = (
                 "{which}: short of the design force, {design_kips}."
@@ -208,3 +215,18 @@ def _strands(state: Assessment) -> Iterator[Nonconformance]:
             key = f"{'short' if stressed else 'unstressed'}:{','.join(map(str, numbers))}"
             text = Text(words, which=which, design_kips=design_kips)
             yield Nonconformance(key, "strand", text, None, numbers[0] if len(numbers) == 1 else None)
+
+
+def damaged_transverse(record: SlabRecord) -> set[int]:
+    """The transverse strands with a finding that may make them impossible to finish."""
+    findings = (each for each in record.of_kind("finding") if each.body["what"] != "lift_off")
+    return {each.body["strand"] for each in findings if is_transverse(each)}
+
+
+def _given_up(record: SlabRecord, state: Assessment) -> Iterator[Nonconformance]:
+    """Only a damaged transverse strand may be left unfinished. Any other stops the sign-off."""
+    damaged = damaged_transverse(record)
+    for strand in state.transverse.unfinished if state.transverse else ():
+        if strand.number in damaged:
+            text = Text("Transverse strand {number}: damaged, and not finished.", number=str(strand.number))
+            yield Nonconformance(f"transverse:{strand.number}", "strand", text)

@@ -7,10 +7,10 @@ from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.history import Hold
 from fieldapp.engineering.method.assessment import Assessment, assess
 from fieldapp.site.audit.conflicts import Conflict, conflicts
-from fieldapp.site.audit.nonconformances import Nonconformance, nonconformances
+from fieldapp.site.audit.nonconformances import Nonconformance, damaged_transverse, nonconformances
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import Assignment, LoggedRuling, Ruling, Signature, body_as
-from fieldapp.site.record.entry_kinds import kind_of
+from fieldapp.site.record.entry_kinds import PULL_KINDS, kind_of
 from fieldapp.site.record.evidence import Evidence
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.site import Site, id_from
@@ -42,8 +42,14 @@ class Review:
     @property
     def held_for_a_miss(self) -> list[int]:
         """Strands that are held for their elongation, and for nothing else."""
-        others = {hold.strand for hold in self.holds if hold.cause != "elongation"}
-        return sorted({hold.strand for hold in self.holds if hold.strand and hold.strand not in others})
+        holds = [hold for hold in self.holds if not hold.is_transverse]
+        others = {hold.strand for hold in holds if hold.cause != "elongation"}
+        return sorted({hold.strand for hold in holds if hold.strand and hold.strand not in others})
+
+    @property
+    def transverse_left(self) -> int:
+        unfinished = self.state.transverse.unfinished if self.state.transverse else []
+        return len({each.number for each in unfinished} - damaged_transverse(self.record))
 
     @property
     def obstacles(self) -> list[str]:
@@ -56,6 +62,11 @@ class Review:
                 else []
             ),
             *(["a hold is not lifted"] if self.is_held else []),
+            *(
+                [f"{counted(left, 'transverse strand')} not finished"]
+                if (left := self.transverse_left)
+                else []
+            ),
         ]
 
 
@@ -133,7 +144,12 @@ def rule_on(
                     f"To lift the hold on strand {strand}, accept every exception on its elongation."
                 )
             ruled = {key.partition(":")[0] for key in rulings_of(review.record)}
-            held = [hold_key(hold) for hold in review.holds if hold.strand == strand and hold.id in ruled]
+            ruled |= {e.body.get("sum_with") or e.id for e in review.record.entries if e.id in ruled}
+            held = [
+                hold_key(h)
+                for h in review.holds
+                if h.strand == strand and h.id in ruled and not h.is_transverse
+            ]
             if held:
                 lift_holds(
                     site,
@@ -191,7 +207,7 @@ def _is_routine(entry: Entry, by_id: dict[str, Entry], signed: Entry) -> bool:
     """Whether an entry leaves a sign-off in force, as an acknowledged alarm or a logger moved on does."""
     if entry.kind == "assignment" and (old := by_id.get(entry.corrects or "")):
         last_pull_s = max(
-            (each.happened_s for each in by_id.values() if each.kind == "pull"), default=signed.happened_s
+            (each.happened_s for each in by_id.values() if each.kind in PULL_KINDS), default=signed.happened_s
         )
         ended, was = body_as(Assignment, entry.body), body_as(Assignment, old.body)
         return replace(ended, until_s=None) == was and (ended.until_s or 0) > last_pull_s

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from fieldapp.engineering import METHOD_VERSIONS
 from fieldapp.engineering.method.assessment import assess
 from fieldapp.site.errors import InputError
+from fieldapp.site.record.entry_kinds import PULL_KINDS, is_transverse, strand_name
 from fieldapp.site.record.evidence import evidence_for
 from fieldapp.site.record.series_cache import SeriesCache
 from fieldapp.site.record.slab_record import SlabRecord, within
@@ -45,10 +46,10 @@ def verify(
     try:
         clock_entries = log.entries(kinds=["clock"])
         if slab_ids is None:
-            slab_ids = dict.fromkeys(entry.subject for entry in log.entries(kinds=["slab", "pull"]))
+            slab_ids = dict.fromkeys(entry.subject for entry in log.entries(kinds=["slab", *PULL_KINDS]))
         for slab_id in slab_ids:
             entries = log.entries(subject=slab_id)
-            pulls += sum(entry.kind == "pull" for entry in entries)
+            pulls += sum(entry.kind in PULL_KINDS for entry in entries)
             problems += _slab_problems(site, entries, clock_entries)
     except StoreError as error:
         problems.append(str(error))
@@ -72,7 +73,7 @@ def _slab_problems(site: Site, entries: list[Entry], clock_entries: list[Entry])
     for entry in entries:
         name = f"Entry {entry.seq} of tablet {entry.tablet} ({entry.kind}, id {entry.id})"
         try:
-            if entry.kind == "pull" and (
+            if entry.kind in PULL_KINDS and (
                 problem := _pull_problem(site, cache, entries, clock_entries, entry)
             ):
                 yield f"{name}: {problem}"
@@ -96,13 +97,15 @@ def _pull_problem(
     )
     if evidence.sha256(stored["method"]) != stored["readings_sha256"]:
         channels = ", ".join(dict.fromkeys(part[0].channel for part in evidence.series))
-        return f"the readings behind strand {strand} of {record.name} were altered. They are on: {channels}."
+        return (
+            f"the readings behind {strand_name(pull)} of {record.name} were altered. They are on: {channels}."
+        )
     history = record.history.as_known(pull.happened_s, stored.get("known_s") or math.inf)
     state = assess(stored["method"], record.job, evidence.probes(), history, pull.happened_s)
-    force_kips = state.allowances[strand - 1].force_kips
+    force_kips = state.of(is_transverse(pull)).allowances[strand - 1].force_kips
     if not math.isclose(force_kips, stored["allowed_kips"], abs_tol=SAME_WITHIN_KIPS):
         return (
-            f"strand {strand} of {record.name} is recorded as allowed {stored['allowed_kips']:.3f} kips, "
+            f"{strand_name(pull)} of {record.name} is recorded as allowed {stored['allowed_kips']:.3f} kips, "
             f"but that recomputes to {force_kips:.3f}."
         )
     return None

@@ -12,6 +12,7 @@ from fieldapp.engineering.job import (
     field_range,
 )
 from fieldapp.engineering.method.elongation import Elongation, Verdict
+from fieldapp.engineering.method.marks import USUAL_PERCENT
 from fieldapp.units import System
 
 SITE_SUBJECT = "site"
@@ -45,6 +46,14 @@ class Settings:
     time_zone: str = field(default="UTC", metadata=field_range("Time zone"))
     units: System = field(default="us", metadata=field_range("Units"))
     crews: int = field(default=1, metadata=field_range("Stressing crews", 1, 9))
+    mark_percent: float = field(
+        default=USUAL_PERCENT, metadata=field_range("Reference mark, percent of the first force", 0, 50)
+    )
+
+    @classmethod
+    def stored(cls, body: Mapping[str, Any]) -> "Settings":
+        """A site from before the reference mark goes on measuring as its crews know: with none."""
+        return body_as(cls, {"mark_percent": 0, **body})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,6 +117,7 @@ class EngineersDecision(Decision):
 class Lift(EngineersDecision):
     holds: tuple[str, ...] | None = None  # their ids. None in an entry made under version 1 of the method
     anchor_is_sound: bool = False
+    is_transverse: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,7 +134,7 @@ class JackAcceptance:
 
 @dataclass(frozen=True, kw_only=True)
 class JackCheck:
-    """The pause halfway through a calibration's first pull."""
+    """The pause halfway through a calibration's first pull. Its lengths are from the end's mark, if any."""
 
     jack: str
     calibration: str
@@ -136,11 +146,17 @@ class JackCheck:
     tolerance_in: float
     verdict: Literal["within", "short", "long"]
     is_simulated: bool
+    mark_gauge_psi: float | None = None  # of a mark made on the way to the pause
+    mark_kips: float | None = None
+    is_transverse: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
 class PullReport:
-    """What the crew says: a gauge reading on a known jack, or else a force."""
+    """What the crew says: a gauge reading on a known jack, or else a force; and how far the strand drew.
+
+    That is this pull's own `elongation_in`, or `from_mark_in`, or tail lengths that give one of the two.
+    """
 
     strand: int = field(metadata=field_range("Strand"))
     end: End = field(default="A", metadata=field_range("End"))
@@ -150,6 +166,16 @@ class PullReport:
     elongation_in: float | None = field(default=None, metadata=field_range("Elongation", 0, 120))
     seating_in: float | None = field(default=None, metadata=field_range("Seating loss", 0, 12))
     note: str = field(default="", metadata={"title": "Note", "max_length": 2000})
+    gauge_confirmed: bool = False  # the crew confirmed the target with one key, and typed no reading
+    together: bool = field(default=False, metadata=field_range("Both ends were pulled together"))
+    # Only for a mark made in this pull. Zero is a slack strand's start, or a taut end as it stood.
+    mark_gauge_psi: float | None = field(default=None, metadata=field_range("Gauge at the mark", 0, 30000))
+    mark_kips: float | None = field(default=None, metadata=field_range("Force at the mark", 0, 100))
+    from_mark_in: float | None = field(default=None, metadata=field_range("From the mark", 0, 120))
+    tail_at_mark_in: float | None = field(default=None, metadata=field_range("Tail at the mark", 0, 240))
+    tail_before_in: float | None = field(default=None, metadata=field_range("Tail before the pull", 0, 240))
+    tail_in: float | None = field(default=None, metadata=field_range("Tail before seating", 0, 240))
+    tail_seated_in: float | None = field(default=None, metadata=field_range("Tail after seating", 0, 240))
 
 
 FindingKind = Literal["lift_off", "slipped_wedges", "broken_wire", "anchor_cracking"]
@@ -163,6 +189,16 @@ class Finding:
     jack: str | None = field(default=None, metadata=field_range("Jack"))
     gauge_psi: float | None = field(default=None, metadata=field_range("Gauge reading at lift-off", 0, 30000))
     note: str = field(default="", metadata={"title": "Note", "max_length": 2000})
+    is_transverse: bool = field(default=False, metadata=field_range("It is a transverse strand"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Call:
+    """The crew has stopped at this anchor, and asks for the inspector."""
+
+    strand: int
+    end: End = "A"
+    is_transverse: bool = False
 
 
 Flag = Literal[
@@ -176,6 +212,7 @@ Flag = Literal[
     "jack_misfit",
     "short",
     "long",
+    "large_set",
 ]
 FLAG_WORDS: dict[Flag, str] = {
     "repeat": "This pull was already logged, so it counts once",
@@ -188,6 +225,7 @@ FLAG_WORDS: dict[Flag, str] = {
     "jack_misfit": "The jack's table does not fit its ram, so the force is in doubt",
     "short": "Elongation too short",
     "long": "Elongation too long",
+    "large_set": "The anchor set is too large",
 }
 
 
@@ -220,6 +258,8 @@ class LoggedPull(PullReport):
     advice: AdviceInForce
     permit: Permit | None = None  # None under version 1
     authorisation: str | None = None  # the id of the pass that it was made under
+    is_part: bool = False  # it stopped well short of that pass's target, as after one stroke
+    sum_with: str | None = None  # a later pull of the other end that came in first; `verdict` is on both
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -233,7 +273,8 @@ class Authorisation:
     allowed_kips: float
     stage: str
     number: int
-    jack: str | None
+    jack: str | None  # the inspector's choice. Any other fit jack gets a target of its own
+    is_transverse: bool = False
 
 
 @dataclass(frozen=True)

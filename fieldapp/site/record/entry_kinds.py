@@ -7,6 +7,7 @@ from fieldapp.desk.pavement_losses import LossSettings
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import Job, Limits, Mix, Weather
 from fieldapp.site.record import bodies
+from fieldapp.store import Entry
 
 
 @dataclass(frozen=True)
@@ -42,11 +43,14 @@ ENTRY_KINDS = {
     "jack_acceptance": EntryKind("Jack's table accepted", bodies.JackAcceptance, bears_on_force=False),
     "pass": EntryKind("Pass", bodies.Authorisation, "inspector", bears_on_force=False),
     "pull": EntryKind("Pull", bodies.LoggedPull, "inspector"),
+    "transverse_pull": EntryKind("Transverse pull", bodies.LoggedPull, "inspector"),
+    "call": EntryKind("Inspector called", bodies.Call, bears_on_force=False, reopens_sign_off=False),
     "finding": EntryKind("Finding", bodies.LoggedFinding, "engineer"),
     "waiver": EntryKind("Break waived", bodies.EngineersDecision, "engineer"),
     "acceptance": EntryKind("Slab accepted", bodies.EngineersDecision, "engineer"),
     "anchorage_acceptance": EntryKind("Anchorage accepted", bodies.EngineersDecision, "engineer"),
     "strength_acceptance": EntryKind("Final strength accepted", bodies.EngineersDecision, "engineer"),
+    "transverse_acceptance": EntryKind("Transverse anchors accepted", bodies.EngineersDecision, "engineer"),
     "friction": EntryKind("Friction reset", bodies.NewFriction, "engineer"),
     "hold": EntryKind("Held", bodies.Decision, "engineer"),
     "release": EntryKind("Hold lifted", bodies.Lift, "engineer"),
@@ -68,6 +72,16 @@ ENTRY_KINDS = {
     "file": EntryKind("File loaded", bodies.LoadedFile),
     "clock": EntryKind("The tablet's clock jumped", bodies.ClockJump),
 }
+PULL_KINDS = ("pull", "transverse_pull")  # indexed by whether the strand is transverse
+
+
+def is_transverse(entry: Entry) -> bool:
+    """Whether the entry's strand, or its pass, is a transverse one."""
+    return entry.kind == "transverse_pull" or bool(entry.body.get("is_transverse"))
+
+
+def strand_name(entry: Entry) -> str:
+    return f"{'transverse ' * is_transverse(entry)}strand {entry.body['strand']}"
 
 
 def kind_of(name: str) -> EntryKind:

@@ -1,6 +1,7 @@
 """A slab's entries, read as the history that the method takes."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import TypedDict
 
 from fieldapp.engineering.history import (
@@ -21,6 +22,7 @@ from fieldapp.engineering.history import (
     WeatherNote,
 )
 from fieldapp.engineering.method.breaks import agree
+from fieldapp.site.record.entry_kinds import PULL_KINDS, is_transverse, strand_name
 from fieldapp.site.record.forks import forks
 from fieldapp.store import Entry
 
@@ -32,6 +34,7 @@ APPROVALS: dict[str, Approved] = {
     "acceptance": "acceptance",
     "anchorage_acceptance": "anchorage",
     "strength_acceptance": "final_strength",
+    "transverse_acceptance": "transverse",
 }
 
 
@@ -58,8 +61,7 @@ class LogReader:
         self._standing_ids = {entry.id for entry in standing}
         self._set_back_s = _set_backs_s(entries)
 
-    def history(self, pulls: Sequence[Entry]) -> History:
-        failures = (e for e in self._of("finding") if e.body["what"] in ("slipped_wedges", "broken_wire"))
+    def history(self, pulls: Sequence[Entry], transverse_pulls: Sequence[Entry]) -> History:
         decisions = self._decisions()
         return History(
             breaks=tuple(map(self._break, self._of("break"))),
@@ -71,13 +73,11 @@ class LogReader:
             approvals=tuple(
                 Approval(e.happened_s, APPROVALS[e.kind]) for e in decisions if e.kind in APPROVALS
             ),
-            failures=tuple(StrandFailure(e.happened_s, e.body["strand"], **self._place(e)) for e in failures),
-            # Only the last authorised pass can be open; withdrawing it does not bring back an earlier one.
-            passes=tuple(
-                PassAuthorised(e.happened_s, e.body["force_kips"], **self._place(e))
-                for e in [each for each in self._entries if each.kind == "pass"][-1:]
-                if e.id in self._standing_ids
-            ),
+            failures=self._failures(across=False),
+            passes=self._last_pass(across=False),
+            transverse_pulls=tuple(map(self._pull, transverse_pulls)),
+            transverse_failures=self._failures(across=True),
+            transverse_passes=self._last_pass(across=True),
             covers=tuple(Cover(e.happened_s, e.body["on"]) for e in self._of("blankets")),
             weather=tuple(
                 WeatherNote(e.happened_s, e.body["low_f"], e.body["high_f"]) for e in self._of("weather")
@@ -98,6 +98,21 @@ class LogReader:
 
     def _place(self, entry: Entry) -> _Place:
         return {"id": entry.id, "set_back_s": self._set_back_s.get(entry.id, 0.0)}
+
+    def _failures(self, across: bool) -> tuple[StrandFailure, ...]:
+        return tuple(
+            StrandFailure(e.happened_s, e.body["strand"], **self._place(e))
+            for e in self._of("finding")
+            if e.body["what"] in ("slipped_wedges", "broken_wire") and is_transverse(e) == across
+        )
+
+    def _last_pass(self, across: bool) -> tuple[PassAuthorised, ...]:
+        """Only the last authorised pass can be open; withdrawing it does not bring back an earlier one."""
+        return tuple(
+            PassAuthorised(e.happened_s, e.body["force_kips"], **self._place(e))
+            for e in [each for each in self._entries if each.kind == "pass"][-1:]
+            if e.id in self._standing_ids and is_transverse(e) == across
+        )
 
     def _break(self, entry: Entry) -> Break:
         body, checks = entry.body, self._of("break_check")
@@ -122,6 +137,7 @@ class LogReader:
                 advice["allowed_kips"] if is_over else body["force_kips"], advice["stage"] == "final"
             )
         measured = {key: body[key] for key in ("strand", "end", "force_kips", "elongation_in", "seating_in")}
+        measured |= {k: body[k] for k in ("mark_kips", "from_mark_in", "together", "is_part") if k in body}
         return Pull(
             entry.happened_s,
             **measured,
@@ -133,23 +149,23 @@ class LogReader:
 
     def _holds(self) -> Iterator[Hold]:
         """What a phone may send late holds from when it was entered."""
-        for entry in self._of("hold", "finding", "pull", "jack_check"):
+        for entry in self._of("hold", "finding", "jack_check", *PULL_KINDS):
             body, strand, at_s = entry.body, entry.body["strand"], entry.entered_s
+            found = partial(Hold, at_s, strand, cause="finding", id=entry.id)
             if entry.kind == "hold":
                 yield Hold(entry.happened_s, strand, body["reason"], id=entry.id)
-            elif entry.kind == "pull":
+            elif entry.kind in PULL_KINDS:
                 if "disputed" in body["flags"]:
-                    yield Hold(at_s, strand, "two entries for one pull disagree", "finding", id=entry.id)
+                    yield found("two entries for one pull disagree", is_transverse=is_transverse(entry))
             elif entry.kind == "jack_check":
                 if body["verdict"] != "within":
-                    why = f"strand {strand} drew {body['verdict']} at the check of a new calibration"
+                    why = f"{strand_name(entry)} drew {body['verdict']} at the check of a new calibration"
                     yield Hold(at_s, None, why, "pass_stopped", id=entry.id)
             elif body["what"] == "slipped_wedges":
-                yield Hold(at_s, strand, "its wedges slipped", "finding", id=entry.id)
+                yield found("its wedges slipped", is_transverse=is_transverse(entry))
             elif body["what"] != "lift_off":
-                yield Hold(
-                    at_s, None, f"{body['what'].replace('_', ' ')} at strand {strand}", "finding", id=entry.id
-                )
+                why = f"{body['what'].replace('_', ' ')} at {strand_name(entry)}"
+                yield Hold(at_s, None, why, "finding", id=entry.id)
         if rivals := [entry for fork in forks(self._entries) if fork.holds_slab for entry in fork.rivals]:
             yield Hold(min(entry.entered_s for entry in rivals), None, DISPUTED, "dispute", id="dispute")
 
@@ -165,11 +181,13 @@ class LogReader:
     def _decisions(self) -> list[Entry]:
         """The engineer's decisions that still count. Each but a waiver is for the slab as it then stood."""
         decided: list[Entry] = []
-        slab = None
+        slab = across = None
         for entry in self._entries:
             if entry.kind == "slab":
                 build = entry.body["slab"] | {"name": ""}
                 decided, slab = [each for each in decided if build == slab or each.kind == "waiver"], build
+                if across != (across := entry.body.get("transverse")):
+                    decided = [each for each in decided if each.kind != "transverse_acceptance"]
             elif entry.kind == "break" and entry.body["kind"] == "compressive":
                 decided = [each for each in decided if each.kind != "strength_acceptance"]
             elif entry.kind in (*APPROVALS, "friction") and entry.id in self._standing_ids:

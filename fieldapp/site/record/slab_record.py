@@ -45,6 +45,10 @@ class JackRecord:
             )
         return None
 
+    def why_no_target(self, job: Job, at_s: float) -> str | None:
+        is_expired = self.jack.expired(at_s, job.limits.calibration_days)
+        return "its calibration is out of date" if is_expired else self.why_unfit
+
 
 @dataclass(frozen=True, eq=False)
 class SlabRecord:
@@ -77,7 +81,8 @@ class SlabRecord:
     @property
     def method(self) -> int:
         """The version that its record is judged by: that of its last pull, or else today's."""
-        return max(map(_method_of, self.pulls), default=METHOD_VERSION)
+        version = max(map(_method_of, self.pulls), default=METHOD_VERSION)
+        return max(version, 2) if self.job.transverse else version
 
     def method_at(self, at_s: float) -> int:
         """The version that advised it at that time, as far as its pulls and its set-up show."""
@@ -93,12 +98,32 @@ class SlabRecord:
 
     @cached_property
     def history(self) -> History:
-        return LogReader(self.entries, self._standing, self.heads_known).history(self.pulls)
+        return LogReader(self.entries, self._standing, self.heads_known).history(
+            self.pulls, self.transverse_pulls
+        )
 
     @cached_property
     def pulls(self) -> list[Entry]:
-        """Those that count. A second entry for one pull counts only if the first is withdrawn."""
-        pulls = self.of_kind("pull")
+        return self._counting("pull")
+
+    @cached_property
+    def transverse_pulls(self) -> list[Entry]:
+        return self._counting("transverse_pull")
+
+    def pulls_of(self, is_transverse: bool) -> list[Entry]:
+        return self.transverse_pulls if is_transverse else self.pulls
+
+    def strands_of(self, is_transverse: bool) -> tuple[Job, History]:
+        """The job and the history of the strands that run along the slab, or of those across it."""
+        if not is_transverse:
+            return self.job, self.history
+        if self.job.transverse is None:
+            raise InputError.at("strand", "this slab has no transverse strands; add them to its set-up")
+        return self.job.across(), self.history.across()
+
+    def _counting(self, kind: str) -> list[Entry]:
+        """A second entry for one pull counts only if the first is withdrawn."""
+        pulls = self.of_kind(kind)
         lost = set_aside(self.entries)
         withdrawn = {e.corrects for e in self.entries if e.kind == "withdrawal" and e.id not in lost}
         return [e for e in pulls if e.body["repeats"] is None or e.body["repeats"] in withdrawn]
@@ -108,10 +133,10 @@ class SlabRecord:
         old = next((entry for entry in self.entries if entry.id == corrects), None)
         return old.happened_s if old and happened_s is None else happened_s
 
-    def check_strand(self, number: int) -> None:
-        count = len(self.job.slab.offsets_in)
+    def check_strand(self, number: int, is_transverse: bool = False) -> None:
+        count, which = len(self.strands_of(is_transverse)[0].slab.offsets_in), "transverse " * is_transverse
         if not 1 <= number <= count:
-            raise InputError.at("strand", f"this slab's strands are 1 to {count}; correct the number")
+            raise InputError.at("strand", f"this slab's {which}strands are 1 to {count}; correct the number")
 
     def check_after_batching(self, happened_s: float | None) -> None:
         if happened_s is not None and happened_s < self.job.pour.batched_s:

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from fieldapp.engineering.history import CLOCK_SLACK_S, Role
+from fieldapp.engineering.history import CLOCK_SLACK_S, History, Role
 from fieldapp.engineering.job import Job, Limits
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import (
     SITE_SUBJECT,
 )
+from fieldapp.site.record.entry_kinds import PULL_KINDS
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.sensors import channels
 from fieldapp.site.setup.settings import site_limits
@@ -52,7 +53,7 @@ def is_curing(site: Site, record: SlabRecord) -> bool:
 
 def is_locked(record: SlabRecord) -> bool:
     """Whether only an engineer may change the slab: it has a break or a pull, even a withdrawn one."""
-    return any(entry.kind in ("break", "pull") for entry in record.entries)
+    return any(entry.kind in ("break", *PULL_KINDS) for entry in record.entries)
 
 
 def start_pour(
@@ -182,10 +183,7 @@ def save_slab(
         is_named_anew = old is None or old.name != job.slab.name
         if is_named_anew and any(job.slab.name == other.name for other in site.outlines()):
             raise InputError.at("name", f"this site already has a slab {job.slab.name!r}; choose another")
-        if old and any(
-            pull.strand > len(job.slab.offsets_in) or pull.end not in job.slab.ends
-            for pull in old.history.pulls
-        ):
+        if old and not _has_every_pulled_strand(job, old.history):
             raise InputError(
                 "That change would leave logged pulls without a strand. Withdraw those pulls first."
             )
@@ -193,3 +191,10 @@ def save_slab(
         return site.log(
             "slab", slab_id or new_id(), author, job, corrects=corrects, entry_id=entry_id
         ).subject
+
+
+def _has_every_pulled_strand(job: Job, history: History) -> bool:
+    along, across = len(job.slab.offsets_in), len(job.across().slab.offsets_in) if job.transverse else 0
+    return all(pull.strand <= along and pull.end in job.slab.ends for pull in history.pulls) and all(
+        pull.strand <= across for pull in history.transverse_pulls
+    )

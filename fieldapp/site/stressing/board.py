@@ -139,7 +139,9 @@ def _renewed(site: Site, cache: _BoardCache, last: Board | None) -> Board:
         if is_recent and not any(each.channel in heard for _, each in record.assignments):
             kept[record] = advice
     board = _board(site, cache, at_s, kept, basis)
-    for record, advice in (slab for slab in board.slabs if slab[0].history.passes):
+    for record, advice in (
+        slab for slab in board.slabs if slab[0].history.passes or slab[0].history.transverse_passes
+    ):
         with suppress(StoreError):  # on a full disk the pass is withdrawn all the same
             if found := open_pass_or_withdraw(site, record.id, advice):
                 released[record.id] = found
@@ -197,5 +199,5 @@ def _urgency(advice: Advice) -> tuple[bool, float]:
     action, due_s, at_s = advice.action, advice.instruction.due_s, advice.state.at_s
     if action == "wait":
         return True, due_s or at_s + 1e9
-    can_wait = action in ("stress", "make_break") and due_s is None
+    can_wait = action in ("stress", "stress_transverse", "make_break") and due_s is None
     return False, at_s + 1e9 if can_wait else due_s or at_s

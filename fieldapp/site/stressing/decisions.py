@@ -5,21 +5,22 @@ from dataclasses import asdict, dataclass, replace
 from typing import Literal
 
 from fieldapp.engineering.history import CLOCK_SLACK_S, Hold
-from fieldapp.engineering.method.elongation import fitted_wobble
+from fieldapp.engineering.method.strands import fitted_wobble
 from fieldapp.engineering.method.strength import FLAG_BELOW
 from fieldapp.engineering.planning.breaks_due import awaits_acceptance
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import Decision, EngineersDecision, Lift, NewFriction
-from fieldapp.site.record.entry_kinds import kind_of
+from fieldapp.site.record.entry_kinds import PULL_KINDS, is_transverse, kind_of
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.setup.settings import site_limits
 from fieldapp.site.site import Site, id_from, new_id
 from fieldapp.store import Entry
 
 DecisionKind = Literal[
-    "hold", "waiver", "acceptance", "anchorage_acceptance", "strength_acceptance", "friction"
-]
-# The other two allow or raise final stressing, which can wait for the engineer.
+    "hold", "waiver", "acceptance", "anchorage_acceptance", "strength_acceptance", "transverse_acceptance",
+    "friction",
+]  # fmt: skip
+# The others allow or raise final stressing, which can wait for the engineer.
 BY_PHONE = ("release", "waiver", "acceptance", "friction")
 DAY_S = 86400.0
 
@@ -66,6 +67,8 @@ def decide(
             raise InputError(
                 "There is nothing to accept until two separate sets, entered as loads, show f'ci."
             )
+        if kind == "transverse_acceptance" and record.job.transverse is None:
+            raise InputError("This slab has no transverse strands. Add them to its set-up first.")
         if kind == "friction":
             state = site.assessment(record)
             if (wobble_per_ft := fitted_wobble(state.job, state.strands)) is None:
@@ -80,7 +83,7 @@ def decide(
 
 def hold_key(hold: Hold) -> str:
     """What a form calls a hold. One pull can hold both its strand and the slab."""
-    return f"{hold.id}/{hold.strand or ''}"
+    return f"{hold.id}/{'T' * hold.is_transverse}{hold.strand or ''}"
 
 
 def lift_holds(
@@ -112,12 +115,23 @@ def lift_holds(
         if anchor_is_sound and not all(hold.inspector_may_lift for hold in holds):
             raise InputError.at("holds", "only the engineer can lift that hold")
         entries = []
-        for strand in dict.fromkeys(hold.strand for hold in holds):
-            decided = _engineers(site, record, "release", Decision(reason=reason, strand=strand), phoned)
-            named = tuple(dict.fromkeys(hold.id for hold in holds if hold.strand == strand))
-            body = Lift(**asdict(decided), holds=named, anchor_is_sound=anchor_is_sound)
-            entries.append(site.log("release", slab_id, author, body, entry_id=ids[str(strand or "")]))
+        for place, own in _by_place(holds).items():
+            decision = Decision(reason=reason, strand=own[0].strand)
+            body = Lift(
+                **asdict(_engineers(site, record, "release", decision, phoned)),
+                holds=tuple(dict.fromkeys(hold.id for hold in own)),
+                anchor_is_sound=anchor_is_sound,
+                is_transverse=own[0].is_transverse,
+            )
+            entries.append(site.log("release", slab_id, author, body, entry_id=ids[place]))
         return entries
+
+
+def _by_place(holds: list[Hold]) -> dict[str, list[Hold]]:
+    places: dict[str, list[Hold]] = {}
+    for hold in holds:
+        places.setdefault(hold_key(hold).rpartition("/")[2], []).append(hold)
+    return places
 
 
 def withdraw(
@@ -137,12 +151,14 @@ def needs_engineer(site: Site, record: SlabRecord, entry: Entry) -> bool:
     """Whether taking the entry away could raise the force or lift a hold."""
     if entry.kind == "jack_check":  # one that drew long may have loaded its anchor more than the gauge showed
         return bool(entry.body["verdict"] == "long")
-    if entry.kind not in ("pull", "break"):
+    if entry.kind not in (*PULL_KINDS, "break"):
         return kind_of(entry.kind).withdrawn_by == "engineer"
     state, without = site.assessment(record), site.assessment(record.without(entry.id))
-    if entry.kind == "pull":
+    if entry.kind in PULL_KINDS:
         # Elongation is judged over both ends, so any pull of a held strand may be the cause.
-        is_held = any(hold.strand == entry.body["strand"] for hold in state.holds)
+        is_held = (entry.body["strand"], is_transverse(entry)) in {
+            (h.strand, h.is_transverse) for h in state.holds
+        }
         lifts_one = bool(set(map(hold_key, state.holds)) - set(map(hold_key, without.holds)))
         return is_held or lifts_one or bool({"short", "long", "disputed"} & set(entry.body["flags"]))
     ratios = (each.ratio for each in state.strength.breaks if each.tested.id == entry.id)

@@ -7,12 +7,14 @@ from dataclasses import dataclass, replace
 from fieldapp.engineering.advice.advise import Advice
 from fieldapp.engineering.advice.instruction import Instruction
 from fieldapp.engineering.arrays import HOUR_S
-from fieldapp.engineering.method.elongation import LEAST_GAIN_KIPS
-from fieldapp.engineering.planning.progress import Anchor, anchors_below
+from fieldapp.engineering.method.assessment import Assessment
+from fieldapp.engineering.method.strands import LEAST_GAIN_KIPS
+from fieldapp.engineering.planning.progress import Anchor, anchors_below, progress_of, pulled_in_last_pass
 from fieldapp.engineering.text import Text
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import APP_AUTHOR, Authorisation, Decision
-from fieldapp.site.record.slab_record import SlabRecord
+from fieldapp.site.record.entry_kinds import is_transverse
+from fieldapp.site.record.slab_record import JackRecord, SlabRecord
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.decisions import withdraw
 from fieldapp.store import Entry, StoreError
@@ -34,6 +36,15 @@ _unlogged: dict[str, tuple[str, float]] = {}
 class OpenPass:
     entry: Entry  # its body has force_kips, stage, number and jack
     left: tuple[Anchor, ...]  # still to pull, in order; never a strand on hold
+    made: int  # anchors pulled under it. Every page counts by this and `total`
+
+    @property
+    def total(self) -> int:
+        return self.made + len(self.left)
+
+    @property
+    def is_transverse(self) -> bool:
+        return is_transverse(self.entry)
 
     @property
     def force_kips(self) -> float:
@@ -56,6 +67,7 @@ def authorise_pass(
     force_kips: float,
     jack_id: str | None,
     *,
+    transverse: bool = False,
     entry_id: str | None = None,
 ) -> Entry:
     """Authorise a pass. One that breaks a rule is refused, whereas such a pull is logged and flagged."""
@@ -63,7 +75,9 @@ def authorise_pass(
         if stored := site.already_logged(entry_id):
             return stored
         advice, display = site.advice(slab_id), site.display()
-        state, progress = advice.state, advice.progress
+        site.slab(slab_id).check_strand(1, transverse)
+        state = advice.state.of(transverse)
+        progress = progress_of(state)
         if open_pass_or_withdraw(site, slab_id, advice):
             raise InputError("A pass is already released on this slab. Withdraw it first.")
         if why := _why_not_now(site, site.slab(slab_id), advice):
@@ -75,10 +89,12 @@ def authorise_pass(
         if not anchors_below(state, force_kips):
             gain = display.quantity(LEAST_GAIN_KIPS, "kips")
             raise InputError.at("force_kips", f"a pass must add at least {gain}; raise it, or wait")
-        _check_jack(site, advice, force_kips, jack_id)
+        _check_jack(site, state, force_kips, jack_id)
         goes_on = progress.left and force_kips < progress.force_kips + LEAST_GAIN_KIPS
         number = progress.passes + (not goes_on)
-        body = Authorisation(force_kips, state.allowed.force_kips, state.allowed.stage, number, jack_id)
+        body = Authorisation(
+            force_kips, state.allowed.force_kips, state.allowed.stage, number, jack_id, transverse
+        )
         return site.log("pass", slab_id, author, body, entry_id=entry_id)
 
 
@@ -95,9 +111,21 @@ def open_pass_or_withdraw(site: Site, slab_id: str, advice: Advice | None = None
         if retry_s is None or time.monotonic() >= retry_s:
             _withdraw(site, slab_id, entry, why)
         return None
-    pulled = pulled_in_this_pass(record)
-    left = tuple(each for each in anchors_below(advice.state, entry.body["force_kips"]) if each not in pulled)
-    return OpenPass(entry, left) if left else None
+    state = advice.state.of(is_transverse(entry))
+    pulled = pulled_in_last_pass(record.strands_of(is_transverse(entry))[1])
+    left = tuple(each for each in anchors_below(state, entry.body["force_kips"]) if each not in pulled)
+    return OpenPass(entry, left, len(pulled)) if left else None
+
+
+def gauge_target(
+    site: Site, state: Assessment, open_pass: OpenPass, jack: JackRecord
+) -> tuple[float, float] | None:
+    """That jack's own target in the pass, as (psi, kips). None if it is unfit, or cannot give the force."""
+    chosen = next(each for each in site.jacks() if each.id == open_pass.entry.body["jack"])
+    own, usual = (each.jack.target(open_pass.force_kips) for each in (jack, chosen))
+    if jack.why_no_target(state.job, state.at_s) or own is None or usual is None:
+        return None
+    return own if own[1] > usual[1] - LEAST_GAIN_KIPS else None
 
 
 def _withdraw(site: Site, slab_id: str, entry: Entry, why: str) -> None:
@@ -118,17 +146,14 @@ def _unfinished_pass(site: Site, record: SlabRecord) -> Entry | None:
     entry = next((each for each in reversed(record.entries) if each.kind == "pass"), None)
     if entry is None or entry not in record.of_kind("pass") or entry.tablet != site.store.tablet_id:
         return None
-    slab, enough_kips = record.job.slab, entry.body["force_kips"] - LEAST_GAIN_KIPS
-    done = pulled_in_this_pass(record) | {
-        (p.strand, p.end) for p in record.history.pulls if p.force_kips > enough_kips
+    if is_transverse(entry) and record.job.transverse is None:
+        return entry  # so that it is withdrawn for the change of set-up
+    job, history = record.strands_of(is_transverse(entry))
+    enough_kips = entry.body["force_kips"] - LEAST_GAIN_KIPS
+    done = pulled_in_last_pass(history) | {
+        (p.strand, p.end) for p in history.pulls if p.force_kips > enough_kips
     }
-    return entry if len(done) < len(slab.offsets_in) * len(slab.ends) else None
-
-
-def pulled_in_this_pass(record: SlabRecord) -> set[Anchor]:
-    """The anchors pulled under the last pass, which must still stand."""
-    history = record.history
-    return {(pull.strand, pull.end) for pull in history.pulls if history.passes[-1].covers(pull)}
+    return entry if len(done) < len(job.slab.offsets_in) * len(job.slab.ends) else None
 
 
 def _why_withdrawn(site: Site, record: SlabRecord, entry: Entry, advice: Advice) -> str | None:
@@ -146,6 +171,7 @@ def _why_withdrawn(site: Site, record: SlabRecord, entry: Entry, advice: Advice)
         return "The app now needs the last truck's batching time, and a jack that is checked against its ram"
     if any(each.position > entry.position for each in site.store.log.entries(kinds=["clock"])):
         return "The tablet's clock was changed"
+    state = state.of(is_transverse(entry))
     if not state.free_strands or entry.body["force_kips"] > state.allowed.force_kips + 1e-9:
         return "The allowed force dropped below it"
     if not -1 <= state.at_s - entry.happened_s <= PASS_LASTS_S:
@@ -166,14 +192,14 @@ def _why_not_now(site: Site, record: SlabRecord, advice: Advice) -> str | None:
     return None
 
 
-def _check_jack(site: Site, advice: Advice, force_kips: float, jack_id: str | None) -> None:
+def _check_jack(site: Site, state: Assessment, force_kips: float, jack_id: str | None) -> None:
     record = next((each for each in site.jacks() if each.id == jack_id), None)
     if record is None:
         raise InputError.at("jack", "the crew needs a gauge reading; choose a jack, or add one under Set-up")
-    if record.jack.expired(advice.state.at_s, advice.state.job.limits.calibration_days):
+    if record.jack.expired(state.at_s, state.job.limits.calibration_days):
         raise InputError.at("jack", "its calibration is out of date; choose another, or enter a new one")
     if record.why_unfit:
         raise InputError.at("jack", record.why_unfit)
     target = record.jack.target(force_kips)
-    if target is None or not anchors_below(advice.state, target[1] + LEAST_GAIN_KIPS / 2):
+    if target is None or not anchors_below(state, target[1] + LEAST_GAIN_KIPS / 2):
         raise InputError.at("jack", "its calibration does not reach that force; choose another jack")

@@ -9,7 +9,6 @@ from fieldapp.engineering.planning.crew_queue import Turn, crew_queue
 from fieldapp.engineering.planning.passes import MARK_S
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.stressing.board import Board
-from fieldapp.site.stressing.passes import OpenPass
 from fieldapp.units import Display, counted
 from fieldapp.web.shared.labels import Look, duration
 
@@ -58,12 +57,6 @@ def warnings(advice: Advice) -> list[Look]:
     elif any(code.startswith("probe_") for code in codes):
         found.append(Look("Suspect probe", "warning", "probe"))
     return found
-
-
-def pass_progress(released: OpenPass, advice: Advice) -> tuple[int, int]:
-    """How many of its pulls are made, and how many it has. Held strands count in neither."""
-    pulls = len(advice.state.free_strands) * len(advice.state.job.slab.ends)
-    return max(pulls - len(released.left), 0), pulls
 
 
 def remedy(board: Board, crews: int) -> str:

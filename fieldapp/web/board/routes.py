@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from fieldapp.site.record.bodies import Settings
 from fieldapp.site.setup.settings import save_settings
 from fieldapp.site.stressing.board import current_board, is_starting
-from fieldapp.web.board.display import countdown, pass_progress, remedy, timeline, warnings
+from fieldapp.web.board.display import countdown, remedy, timeline, warnings
 from fieldapp.web.shared.access import allow, current_author, url_if_open
 from fieldapp.web.shared.context import current_display, current_site
 from fieldapp.web.shared.forms import Form
@@ -67,7 +67,6 @@ def _facts() -> dict[str, Any]:
         "names": {record.id: record.name for record, _ in board.slabs},
         "countdown": countdown,
         "warnings": warnings,
-        "pass_progress": pass_progress,
         "new_pour_url": url_if_open("pours.new"),
         "setup_url": url_if_open("setup.index"),
         "remedy": remedy(board, crews) if board.queue.late else "",

@@ -12,8 +12,9 @@ from fieldapp.engineering.job import End
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import Finding, FindingKind, PullReport
 from fieldapp.site.site import Site
+from fieldapp.site.stressing.findings import log_finding
 from fieldapp.site.stressing.jack_checks import log_jack_check
-from fieldapp.site.stressing.pulls import log_finding, log_pull
+from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.site.validation import build, instant_s
 from fieldapp.store import Entry
 from fieldapp.units import Display, System

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from fieldapp.engineering.advice.ways_out import is_capped_by_its_anchors
 from fieldapp.engineering.method.allowed_force import untested
-from fieldapp.engineering.method.elongation import fitted_wobble
+from fieldapp.engineering.method.strands import fitted_wobble
 from fieldapp.engineering.planning.breaks_due import awaits_acceptance
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import Decision

@@ -8,8 +8,8 @@ from werkzeug.exceptions import RequestEntityTooLarge
 
 from fieldapp.site.record.bodies import Crack, Decision, Note
 from fieldapp.site.stressing.decisions import withdraw
+from fieldapp.site.stressing.findings import log_finding
 from fieldapp.site.stressing.observations import keep_photo, log_blankets, log_observation, log_weather
-from fieldapp.site.stressing.pulls import log_finding
 from fieldapp.web.entries.flow import being_corrected, filing_of, form_page, saved, typed
 from fieldapp.web.entries.forms import Typed, blankets_form, finding_form, read_finding, weather_form, when
 from fieldapp.web.shared.access import allow, current_author

@@ -22,6 +22,7 @@ ACTIONS = {
     "enter_last_truck": Look("Time needed", "warning", "clock"),
     "make_break": Look("Break due", "warning", "cylinder"),
     "stress": Look("Stress now", "go", "jack"),
+    "stress_transverse": Look("Transverse strands", "go", "jack"),
     "cover": Look("Cover", "alarm", "alert"),
     "check_probes": Look("Check probes", "warning", "probe"),
     "call_engineer": Look("Call the engineer", "alarm", "stop"),

@@ -6,19 +6,19 @@ from typing import Any
 from fieldapp.engineering.advice.advise import Advice
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import field_range
-from fieldapp.engineering.method.elongation import LEAST_GAIN_KIPS
+from fieldapp.engineering.method.strands import LEAST_GAIN_KIPS
 from fieldapp.engineering.planning.progress import MOST_EARLY_PASSES
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import APP_AUTHOR
 from fieldapp.site.record.slab_record import JackRecord, SlabRecord
 from fieldapp.site.stressing.jack_checks import is_proven
-from fieldapp.site.stressing.passes import OpenPass, pulled_in_this_pass
+from fieldapp.site.stressing.passes import OpenPass
 from fieldapp.store import Entry
 from fieldapp.units import FORCE_SLACK_KIPS, Display
 from fieldapp.web.entries.forms import Typed, jack_choices
 from fieldapp.web.shared.context import current_site
 from fieldapp.web.shared.forms import Form
-from fieldapp.web.slab.strands import jack_in_use, why_no_target
+from fieldapp.web.slab.strands import jack_in_use
 
 RAM_AREA = Jack.__dataclass_fields__["ram_area_in2"].metadata
 RAM_AREA_HINTS = {
@@ -86,7 +86,7 @@ def preview(
     ):
         warnings.append(f"The plan calls for {form.display.quantity(instruction.force_kips, 'kips')}.")
     jack = next((each for each in jacks if each.id == order.jack), None)
-    why, target = jack and why_no_target(jack, state.job, state.at_s), None
+    why, target = jack and jack.why_no_target(state.job, state.at_s), None
     if order.force_kips > state.allowed.force_kips + FORCE_SLACK_KIPS:
         warnings.append("That is more than is allowed.")
     elif jack and not why and state.job.pour.last_batched_s is not None:
@@ -104,7 +104,7 @@ def pass_facts(record: SlabRecord, released: OpenPass | None, jacks: list[JackRe
     site = current_site()
     facts = {
         "released": released,
-        "why_no_targets": {each.id: why_no_target(each, record.job, site.now_s()) for each in jacks},
+        "why_no_targets": {each.id: each.why_no_target(record.job, site.now_s()) for each in jacks},
         "unproven": {each.id for each in jacks if not is_proven(site, each, record)},
     }
     if released is None:
@@ -113,7 +113,6 @@ def pass_facts(record: SlabRecord, released: OpenPass | None, jacks: list[JackRe
     return facts | {
         "released_jack": jack,
         "released_target": jack and jack.target(released.force_kips),
-        "pulls_made": len(pulled_in_this_pass(record)),
     }
 
 

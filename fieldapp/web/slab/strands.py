@@ -3,15 +3,10 @@
 from dataclasses import dataclass
 
 from fieldapp.engineering.advice.advise import Advice
-from fieldapp.engineering.job import End, Job
+from fieldapp.engineering.job import End
 from fieldapp.engineering.method.allowed_force import design_force_kips
-from fieldapp.engineering.method.elongation import (
-    LEAST_GAIN_KIPS,
-    Elongation,
-    Strand,
-    expected_elongations,
-    reading_range,
-)
+from fieldapp.engineering.method.elongation import Elongation, reading_range
+from fieldapp.engineering.method.strands import LEAST_GAIN_KIPS, Strand, expected_elongations
 from fieldapp.site.record.slab_record import JackRecord, SlabRecord
 from fieldapp.web.shared.labels import Look
 
@@ -36,12 +31,6 @@ class StrandRow:
         return reading_range(centre_in, last.tolerance_in, first_in + last.most_in)
 
 
-def why_no_target(jack: JackRecord, job: Job, at_s: float) -> str | None:
-    if jack.jack.expired(at_s, job.limits.calibration_days):
-        return "its calibration is out of date"
-    return jack.why_unfit
-
-
 def strand_rows(advice: Advice, jack: JackRecord | None) -> list[StrandRow]:
     """In pulling order. An unfit jack gives no gauge target, and an unknown last truck no target at all.
 
@@ -49,7 +38,7 @@ def strand_rows(advice: Advice, jack: JackRecord | None) -> list[StrandRow]:
     At other times the targets are for a crew that chooses to pull anyway.
     """
     state, instruction = advice.state, advice.instruction
-    usable = jack.jack if jack and not why_no_target(jack, state.job, state.at_s) else None
+    usable = jack.jack if jack and not jack.why_no_target(state.job, state.at_s) else None
     finished_kips = design_force_kips(state.job) - LEAST_GAIN_KIPS
     is_pass = instruction.action == "stress"
     rows = []

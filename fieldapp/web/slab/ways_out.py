@@ -26,6 +26,7 @@ BUTTONS: dict[Remedy, tuple[str, str]] = {
     "acceptance": ("Accept the slab", "slab_decisions.acceptance"),
     "anchorage": ("Accept the anchorage", "slab_decisions.anchorage"),
     "final_strength": ("Accept the strength", "slab_decisions.strength"),
+    "transverse_acceptance": ("Accept the transverse anchors", "slab_decisions.transverse"),
 }
 
 

@@ -5,7 +5,8 @@ from fieldapp.engineering.history import HoldLifted, Pull
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import Limits
 from fieldapp.engineering.method.allowed_force import design_force_kips
-from fieldapp.engineering.method.elongation import expected_elongations, pulling_order, tolerance_in
+from fieldapp.engineering.method.elongation import tolerance_in
+from fieldapp.engineering.method.strands import expected_elongations, pulling_order
 from fieldapp.engineering.method.tendon import Tendon, stretch
 from tests.support.jobs import BATCHED_S, GOOD_BREAK, a_job, hour, state_at
 

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from fieldapp.engineering.history import FrictionReset, Hold, HoldLifted, Permit, Pull, StrandFailure
-from fieldapp.engineering.method.elongation import fitted_wobble
+from fieldapp.engineering.method.strands import fitted_wobble
 from fieldapp.engineering.planning.progress import progress_of
 from tests.support.jobs import GOOD_BREAK, a_break, a_job, a_probe, hour, state_at
 

@@ -19,8 +19,9 @@ from fieldapp.site.site import Site
 from fieldapp.site.stressing import board
 from fieldapp.site.stressing.breaks import log_break
 from fieldapp.site.stressing.decisions import decide, lift_holds, withdraw
+from fieldapp.site.stressing.findings import log_finding
 from fieldapp.site.stressing.passes import authorise_pass, open_pass_or_withdraw
-from fieldapp.site.stressing.pulls import log_finding, log_pull
+from fieldapp.site.stressing.pulls import log_pull
 from firmware_bridge.reading import Reading
 from tests.support.decisions import lift
 from tests.web.support import Clock, add_jack, add_slab, at

@@ -9,8 +9,9 @@ from fieldapp.site.setup.materials import save_jack
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.breaks import log_break
 from fieldapp.site.stressing.decisions import withdraw
+from fieldapp.site.stressing.findings import log_finding
 from fieldapp.site.stressing.passes import authorise_pass, open_pass_or_withdraw
-from fieldapp.site.stressing.pulls import log_finding, log_pull
+from fieldapp.site.stressing.pulls import log_pull
 from tests.support.decisions import lift
 from tests.web.support import Clock, add_jack, add_slab, at
 

@@ -9,7 +9,8 @@ import pytest
 from PIL import Image
 
 from fieldapp.engineering.history import Pull
-from fieldapp.engineering.method.elongation import judge_pull, strands_of
+from fieldapp.engineering.method.elongation import judge_pull
+from fieldapp.engineering.method.strands import strands_of
 from fieldapp.site.audit import bundles
 from fieldapp.site.audit.conflicts import conflicts, settle
 from fieldapp.site.audit.review import review_of, tails_may_be_cut

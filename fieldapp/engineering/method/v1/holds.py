@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from fieldapp.engineering.history import History, Hold
-from fieldapp.engineering.method.elongation import Strand
+from fieldapp.engineering.method.strands import Strand
 
 
 def open_holds(history: History, strands: Sequence[Strand]) -> tuple[Hold, ...]:
