@@ -26,14 +26,21 @@ KINDS = {".pdf": "pdf", ".xlsx": "xlsx", ".csv": "pulls"}
 )
 @click.option("--slab", "slabs", multiple=True, metavar="NAME", help="Only this slab. Repeatable.")
 @click.option("--readings", is_flag=True, help="With .csv: the readings, in place of the pulls.")
+@click.option("--transverse", is_flag=True, help="With .csv: the transverse pulls, in place of the others.")
 @click.option("--mix", metavar="NAME", help="With .pdf: this mix's calibration sheet.")
-def command(data: Path, out: Path, slabs: tuple[str, ...], readings: bool, mix: str | None) -> None:
+def command(
+    data: Path, out: Path, slabs: tuple[str, ...], readings: bool, transverse: bool, mix: str | None
+) -> None:
     """Write the stressing record, a calibration sheet, a workbook or CSV."""
     kind = KINDS.get(out.suffix.lower())
     if kind is None:
         raise InputError(f"{out}: the ending chooses the format; use .pdf, .xlsx or .csv.")
-    if readings and kind != "pulls":
-        raise InputError("--readings makes CSV; end --out in .csv.")
+    if readings and transverse:
+        raise InputError("--readings and --transverse each make a file; give one of them.")
+    if other := "readings" if readings else "transverse" if transverse else None:
+        if kind != "pulls":
+            raise InputError(f"--{other} makes CSV; end --out in .csv.")
+        kind = other
     if mix is not None and (kind != "pdf" or slabs):
         raise InputError("--mix makes a PDF of one mix; end --out in .pdf, and give no --slab.")
     site = Site(data, create=False)
@@ -41,7 +48,7 @@ def command(data: Path, out: Path, slabs: tuple[str, ...], readings: bool, mix: 
         names = {record.id: record.name for record in site.slabs()} if slabs else {}
         snapshot = Snapshot(site, [key for name in slabs for key in _ids_named(name, names, "slab")])
         if mix is None:
-            pieces = report_pieces(snapshot, "readings" if readings else kind)
+            pieces = report_pieces(snapshot, kind)
         else:
             mixes = {key: entry.body["name"] for key, entry in latest(site, "mix").items()}
             mix_id, *others = _ids_named(mix, mixes, "mix")

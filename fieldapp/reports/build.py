@@ -12,7 +12,7 @@ PIECE_CHARACTERS = 64_000
 
 
 def report_pieces(snapshot: Snapshot, kind: str, mix_id: str = "") -> Iterable[bytes]:
-    """`kind` is pdf, xlsx, pulls, readings or mix. A CSV is made as it is read; the others, at once."""
+    """`kind` is pdf, xlsx, pulls, transverse, readings or mix. Only a CSV is made as it is read."""
     if kind == "pdf":
         from fieldapp.reports.stressing_record import stressing_record
 
@@ -26,7 +26,7 @@ def report_pieces(snapshot: Snapshot, kind: str, mix_id: str = "") -> Iterable[b
 
         return [workbook(snapshot)]
     tables = Tables(snapshot)
-    return csv_pieces({"pulls": tables.pulls, "readings": tables.readings}[kind]())
+    return csv_pieces(tables.readings() if kind == "readings" else tables.pulls(kind == "transverse"))
 
 
 def csv_pieces(table: Table) -> Iterator[bytes]:

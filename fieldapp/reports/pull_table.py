@@ -2,99 +2,162 @@
 
 from reportlab.platypus import Flowable
 
-from fieldapp.reports.pdf_page import heading, table, text
-from fieldapp.reports.rows import VERDICTS, PullRow, maturity_unit
+from fieldapp.reports.elongations import from_mark
+from fieldapp.reports.pdf_page import WIDTH, heading, table, text
+from fieldapp.reports.rows import VERDICTS, PullRow, maturity_unit, required_kips
+from fieldapp.site.audit.review import Review
 from fieldapp.site.record.bodies import FLAG_WORDS
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.units import Display
 
 NONE = "–"
 LATE_AFTER_S = 1800
+# Each table's columns, with their widths. A slab with no reference mark has no column for one.
+PLAIN = {
+    **{"no": 28, "pass": 38, "anchor": 35, "time": 66, "maturity": 39, "split": 30, "comp": 33},
+    **{"allowed": 37, "applied": 36, "gauge": 50, "jack": 28, "expected": 46, "measured": 46},
+    **{"deviation": 37, "seating": 37, "result": 65, "by": 69},
+}
+MARKED = {
+    **{"no": 26, "pass": 35, "anchor": 35, "time": 63, "maturity": 39, "split": 27, "comp": 32},
+    **{"allowed": 37, "applied": 35, "gauge": 51, "jack": 28, "mark": 29, "expected": 41, "measured": 44},
+    **{"deviation": 32, "seating": 36, "result": 65, "by": 65},
+}
+TRANSVERSE = {
+    **{"no": 28, "strand": 38, "time": 70, "required": 48, "allowed": 44, "applied": 44, "gauge": 62},
+    **{"jack": 32, "mark": 36, "expected": 50, "measured": 50, "deviation": 38, "seating": 40},
+    **{"result": 68, "by": 72},
+}
+WORDS = ("no", "pass", "anchor", "strand", "time", "jack", "result", "by")  # the rest are set right
 
 
-def pull_tables(record: SlabRecord, pulls: list[PullRow], display: Display) -> list[Flowable]:
-    if not pulls:
-        return [*heading("Pulls", 14), text("No pull was logged.")]
-    calibrations = {row.calibration.id: row.calibration.body for row in pulls if row.calibration}
+def pull_tables(
+    review: Review, pulls: list[PullRow], transverse: list[PullRow], display: Display
+) -> list[Flowable]:
+    record, every = review.record, [*pulls, *transverse]
+    calibrations = {row.calibration.id: row.calibration.body for row in every if row.calibration}
     keys = {key: f"J{number}" for number, key in enumerate(calibrations, start=1)}
-    story = heading("Pulls", 110)
+    story: list[Flowable] = []
     if calibrations:
         jacks = [
             [keys[key], jack["name"], jack["gauge"], f"{display.moment(jack['calibrated_s']):%Y-%m-%d}"]
             for key, jack in calibrations.items()
         ]
         columns = [("Key", 30), ("Jack", 300), ("Gauge", 300), ("Calibrated", 90)]
-        story = [*heading("Jacks and gauges"), table(columns, jacks), *story]
-    limits, unit = record.job.limits, maturity_unit(record.job.mix)
-    story.append(
-        text(
-            "Maturity, strength and allowed force are those stored with each pull. Elongation is that of "
-            f"the one pull, before seating; its tolerance is {limits.elongation_percent:g}%, and at least "
-            f"{display.quantity(limits.elongation_floor_in, 'in')}. "
-            + "Deviation is for both ends together. " * (len(record.job.slab.ends) > 1)
-            + "From the second pass on, it is for the strand's total. " * (record.method > 1)
-            + "A stage in brackets means that no pass was released. "
-            * any(not row.pass_name for row in pulls)
-            + "Bold rows are flagged, shaded rows do not count, and * marks a note below."
-        )
+        story += [*heading("Jacks and gauges"), table(columns, jacks)]
+    if pulls:
+        story += [*heading("Pulls", 110), text(_legend(record, pulls, display) + _signs(pulls))]
+        widths = MARKED if any(from_mark(row.entry) for row in pulls) else PLAIN
+        story += _table(review, pulls, widths, keys, display)
+    else:
+        story += [*heading("Pulls", 14), text("No pull was logged.")]
+    if transverse:
+        story += [*heading("Transverse pulls", 70), text("They are numbered apart." + _signs(transverse))]
+        story += _table(review, transverse, TRANSVERSE, keys, display)
+    return story
+
+
+def _legend(record: SlabRecord, pulls: list[PullRow], display: Display) -> str:
+    limits = record.job.limits
+    return (
+        "Maturity, strength and allowed force are those stored with each pull. Elongation is that of "
+        f"the one pull, before seating; its tolerance is {limits.elongation_percent:g}%, and at least "
+        f"{display.quantity(limits.elongation_floor_in, 'in')}. "
+        + "Deviation is for both ends together. " * (len(record.job.slab.ends) > 1)
+        + "From the second pass on, it is for the strand's total. " * (record.method > 1)
+        + "A stage in brackets means that no pass was released. " * any(not row.pass_name for row in pulls)
+        + "Bold rows are flagged, shaded rows do not count, and * marks a note below."
     )
+
+
+def _signs(pulls: list[PullRow]) -> str:
+    marks = (
+        " Where a row has a mark, its elongations are how far that reference mark has moved since it was "
+        "made, at the force shown or in an earlier pull (same)."
+    )
+    confirmed = " A gauge with ✓ was confirmed at its target; the others were typed."
+    return marks * any(from_mark(row.entry) for row in pulls) + confirmed * any(
+        row.entry.body.get("gauge_confirmed") for row in pulls
+    )
+
+
+def _table(
+    review: Review, pulls: list[PullRow], widths: dict[str, int], keys: dict[str, str], display: Display
+) -> list[Flowable]:
     notes = {row.number: words for row in pulls if (words := _notes(row, display))}
-    psi, kips, inch = (display.label(each) for each in ("psi", "kips", "in"))
-    columns = [
-        *(("No.", 28), ("Pass", 38), ("Strand, end", 35), ("Time", 66)),
-        *((f"Maturity\n{display.label(unit)}", 39), (f"Split.\n{psi}", 30), (f"Comp.\n{psi}", 33)),
-        *((f"Allowed\n{kips}", 37), (f"Applied\n{kips}", 36), ("Gauge", 50), ("Jack", 28)),
-        *((f"Expected elong. {inch}", 46), (f"Measured elong. {inch}", 46), ("Dev.\n%", 37)),
-        *((f"Seating\n{inch}", 37), ("Result", 65), ("By", 69)),
-    ]
-    rows = [_cells(row, keys, unit, display, row.number in notes) for row in pulls]
-    story.append(
+    headings = _headings(maturity_unit(review.record.job.mix), display)
+    cells = (_cells(review, row, keys, display, row.number in notes) for row in pulls)
+    story: list[Flowable] = [
         table(
-            columns,
-            rows,
-            numbers=(4, 5, 6, 7, 8, 9, 11, 12, 13, 14),
+            [(headings[name], width) for name, width in widths.items()],
+            [[row[name] for name in widths] for row in cells],
+            numbers=[at for at, name in enumerate(widths) if name not in WORDS],
             bold=[at for at, row in enumerate(pulls) if row.counts and row.entry.body["flags"]],
             shaded=[at for at, row in enumerate(pulls) if not row.counts],
             ruled=[at for at in range(1, len(pulls)) if pulls[at].pass_name != pulls[at - 1].pass_name],
         )
-    )
+    ]
     if notes:
         rows = [[str(number), words] for number, words in notes.items()]
-        story += [*heading("Notes on the pulls", 30), table([("No.", 28), ("Note", 692)], rows)]
+        title = f"Notes on the {'transverse ' * (widths is TRANSVERSE)}pulls"
+        story += [*heading(title, 30), table([("No.", 28), ("Note", WIDTH - 28)], rows)]
     return story
 
 
-def _cells(row: PullRow, keys: dict[str, str], unit: str, display: Display, has_note: bool) -> list[str]:
+def _headings(unit: str, display: Display) -> dict[str, str]:
+    psi, kips, inch = (display.label(each) for each in ("psi", "kips", "in"))
+    return {
+        **{name: name.title() for name in ("pass", "strand", "time", "gauge", "jack", "result", "by")},
+        **{name: f"{name.title()}\n{kips}" for name in ("required", "allowed", "applied", "mark")},
+        **{name: f"{name.title()}.\n{psi}" for name in ("split", "comp")},
+        **{name: f"{name.title()} elong. {inch}" for name in ("expected", "measured")},
+        **{"no": "No.", "anchor": "Strand, end", "maturity": f"Maturity\n{display.label(unit)}"},
+        **{"deviation": "Dev.\n%", "seating": f"Seating\n{inch}"},
+    }
+
+
+def _cells(
+    review: Review, row: PullRow, keys: dict[str, str], display: Display, has_note: bool
+) -> dict[str, str]:
+    def length(length_in: float | None) -> str:
+        places = 2 if display.system == "us" else 0
+        return NONE if length_in is None else f"{display.value(length_in, 'in'):.{places}f}"
+
+    def force(force_kips: float | None, missing: str = NONE) -> str:
+        return missing if force_kips is None else display.number(force_kips, "kips")
+
     body, advice, deviation = row.entry.body, row.entry.body["advice"], row.deviation_percent
-    places = 2 if display.system == "us" else 0
-    expected, measured, seating = (
-        NONE if each is None else f"{display.value(each, 'in'):.{places}f}"
-        for each in (body["expected"]["pull_in"], body["elongation_in"], body["seating_in"])
-    )
-    return [
-        f"{row.number}{'*' * has_note}",
-        row.pass_name or f"({advice['stage']})",
-        f"{body['strand']} {body['end']}",
-        f"{display.moment(row.entry.happened_s):%b %d %H:%M}",
-        display.number(advice["maturity"], unit),
-        *(display.number(advice[key], "psi") for key in ("tensile_psi", "compressive_psi")),
-        display.number(advice["allowed_kips"], "kips"),
-        display.number(body["force_kips"], "kips"),
-        f"{round(row.gauge[0], 1):g} {row.gauge[1]}" if row.gauge else NONE,
-        keys.get(body["calibration"], NONE),
-        expected,
-        measured,
-        NONE if deviation is None else f"{round(deviation, 1) + 0.0:+.1f}",
-        seating,
-        VERDICTS[body["verdict"]] if row.counts else "Not counted",
-        row.entry.author,
-    ]
+    marked, sign = from_mark(row.entry), " ✓" * bool(body.get("gauge_confirmed"))
+    return {
+        "no": f"{row.number}{'*' * has_note}",
+        "pass": row.pass_name or f"({advice['stage']})",
+        "anchor": f"{body['strand']} {body['end']}",
+        "strand": str(body["strand"]),
+        "time": f"{display.moment(row.entry.happened_s):%b %d %H:%M}",
+        "maturity": display.number(advice["maturity"], maturity_unit(review.record.job.mix)),
+        "split": display.number(advice["tensile_psi"], "psi"),
+        "comp": display.number(advice["compressive_psi"], "psi"),
+        "required": force(required_kips(review)),
+        "allowed": force(advice["allowed_kips"]),
+        "applied": force(body["force_kips"]),
+        "gauge": f"{round(row.gauge[0], 1):g} {row.gauge[1]}{sign}" if row.gauge else NONE,
+        "jack": keys.get(body["calibration"], NONE),
+        "mark": force(body["mark_kips"], "same") if marked else NONE,
+        "expected": length(marked.expected_in if marked else body["expected"]["pull_in"]),
+        "measured": length(marked.measured_in if marked else body["elongation_in"]),
+        "deviation": NONE if deviation is None else f"{round(deviation, 1) + 0.0:+.1f}",
+        "seating": length(body["seating_in"]),
+        "result": VERDICTS[body["verdict"]] if row.counts else "Not counted",
+        "by": row.entry.author,
+    }
 
 
 def _notes(row: PullRow, display: Display) -> str:
     entry, body = row.entry, row.entry.body
     parts = [row.status] if row.status else []
     parts += [FLAG_WORDS.get(flag, flag) for flag in body["flags"]]
+    if body.get("is_part"):
+        parts.append("A part stroke, short of the target")
     if body["advice"]["stale"]:
         parts.append("Readings had stopped")
     if entry.entered_s - entry.happened_s > LATE_AFTER_S:

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from fieldapp.engineering.jack import PSI_PER_GAUGE_UNIT
 from fieldapp.engineering.job import Mix
 from fieldapp.engineering.method.strength import JudgedBreak
+from fieldapp.reports.elongations import deviation_percent
 from fieldapp.reports.snapshot import Snapshot
 from fieldapp.site.audit.review import Review
+from fieldapp.site.record.entry_kinds import PULL_KINDS, is_transverse
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.store import Entry
 
@@ -36,6 +38,7 @@ class PullRow:
     counts: bool
     status: str  # how it stands to other entries; empty for most
     withdrawal: Entry | None
+    deviation_percent: float | None
 
     @property
     def gauge(self) -> tuple[float, str] | None:
@@ -45,34 +48,20 @@ class PullRow:
         unit = self.calibration.body["gauge_unit"]
         return self.entry.body["gauge_psi"] / PSI_PER_GAUGE_UNIT[unit], unit
 
-    @property
-    def drawn_in(self) -> float | None:
-        """What its verdict rests on: with two ends, the sum of both."""
-        body = self.entry.body
-        if body["verdict"] not in ("within", "short", "long"):
-            return None
-        return float(body["expected"]["measured_before_in"] + body["elongation_in"])
-
-    @property
-    def deviation_percent(self) -> float | None:
-        expected_in = self.entry.body["expected"]["sum_in"]
-        # A pull to a force already reached should draw nothing, and a share of nothing means nothing.
-        if self.drawn_in is None or expected_in < 0.01:
-            return None
-        return float(100 * (self.drawn_in / expected_in - 1))
-
 
 def maturity_unit(mix: Mix) -> str:
     return "h" if mix.function == "equivalent_age" else "f_h"
 
 
-def pull_rows(snapshot: Snapshot, record: SlabRecord) -> list[PullRow]:
+def pull_rows(snapshot: Snapshot, record: SlabRecord, transverse: bool = False) -> list[PullRow]:
     """Every entry, whether it counts or not."""
-    pulls = sorted((e for e in record.entries if e.kind == "pull"), key=lambda entry: entry.happened_s)
+    pulls = [entry for entry in record.entries if entry.kind == PULL_KINDS[transverse]]
+    pulls.sort(key=lambda entry: entry.happened_s)
     numbers = {entry.id: number for number, entry in enumerate(pulls, start=1)}
     ended_by = {entry.corrects: entry for entry in record.entries if entry.corrects}
     passes = [entry for entry in record.entries if entry.kind == "pass"]
-    counted = {entry.id for entry in record.pulls}
+    counted = {entry.id for entry in record.pulls_of(transverse)}
+    judged_by = {entry.body.get("sum_with"): entry.id for entry in record.pulls}
     rows = []
     for entry in pulls:
         later = ended_by.get(entry.id)
@@ -81,6 +70,8 @@ def pull_rows(snapshot: Snapshot, record: SlabRecord) -> list[PullRow]:
             "Replaced by": later and later.id,
             "Corrects": entry.corrects,
             "Repeats": entry.body["repeats"],
+            "Carries the verdict on its sum with": entry.body.get("sum_with"),
+            "The verdict on its sum is with": judged_by.get(entry.id),
         }
         status = ["Withdrawn"] if withdrawal else []
         status += [f"{how} no. {numbers[other]}" for how, other in links.items() if other in numbers]
@@ -93,6 +84,7 @@ def pull_rows(snapshot: Snapshot, record: SlabRecord) -> list[PullRow]:
                 entry.id in counted,
                 "; ".join(status),
                 withdrawal,
+                deviation_percent(record, entry),
             )
         )
     return rows
@@ -101,9 +93,16 @@ def pull_rows(snapshot: Snapshot, record: SlabRecord) -> list[PullRow]:
 def _pass_name(pull: Entry, passes: list[Entry], ended_by: dict[str, Entry]) -> str:
     """The pass that was released to the crew at the time, if one was."""
     released = next((each for each in reversed(passes) if each.happened_s <= pull.happened_s), None)
-    if released is None or (released.id in ended_by and ended_by[released.id].happened_s < pull.happened_s):
+    if released is None or is_transverse(released) != is_transverse(pull):
+        return ""
+    if released.id in ended_by and ended_by[released.id].happened_s < pull.happened_s:
         return ""
     return "Final" if released.body["stage"] == "final" else f"Early {released.body['number']}"
+
+
+def required_kips(review: Review) -> float | None:
+    """The force that finishes a transverse strand. None if the slab has none."""
+    return review.state.transverse.final_kips if review.state.transverse else None
 
 
 def break_rows(review: Review) -> list[tuple[Entry, JudgedBreak]]:

@@ -10,6 +10,7 @@ from fieldapp.reports.charts import Chart, Series
 from fieldapp.reports.pdf_page import WIDTH, side_by_side
 from fieldapp.reports.rows import PullRow
 from fieldapp.site.audit.review import Review
+from fieldapp.site.record.entry_kinds import PULL_KINDS
 from fieldapp.units import Display
 
 POINTS, AFTER_LAST_EVENT_S = 240, 6 * HOUR_S
@@ -20,7 +21,7 @@ def slab_charts(review: Review, pulls: list[PullRow], display: Display) -> Flowa
     read_to_s = state.cure.last_reading_s or batched_s
     end_s = read_to_s
     if review.record.pulls:  # a logger left in for weeks must not squeeze the first night out of sight
-        last_s = max(entry.happened_s for entry in review.record.of_kind("pull", "crack"))
+        last_s = max(entry.happened_s for entry in review.record.of_kind(*PULL_KINDS, "crack"))
         end_s = min(last_s + AFTER_LAST_EVENT_S, max(read_to_s, last_s))
     times_s = floats(np.linspace(batched_s, max(end_s, batched_s + 60), POINTS))
     stresses, unknown = state.stresses(times_s), np.where(times_s > read_to_s, np.nan, 0)

@@ -26,6 +26,7 @@ from fieldapp.reports.slab_charts import slab_charts
 from fieldapp.reports.snapshot import Snapshot, sign_off_words
 from fieldapp.site.audit.review import Review, sign_off_of
 from fieldapp.site.errors import InputError
+from fieldapp.site.record.entry_kinds import is_transverse, strand_name
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.store import Entry
 from fieldapp.units import Display, counted
@@ -61,7 +62,7 @@ def _summary(snapshot: Snapshot, reviews: list[Review]) -> list[Flowable]:
                 *map(str, (len(review.exceptions), len(review.open))),
                 sign_off_words(record)
                 + (f" by {signed.entry.author}" if signed and signed.stands else "")
-                + _conflict_words(review),
+                + _obstacle_words(review),
             ]
         )
     columns = [
@@ -82,9 +83,10 @@ def _summary(snapshot: Snapshot, reviews: list[Review]) -> list[Flowable]:
     ]
 
 
-def _conflict_words(review: Review) -> str:
-    count = len(review.conflicts)
-    return f"; {counted(count, 'conflict')} between tablets not settled" if count else ""
+def _obstacle_words(review: Review) -> str:
+    count, left = len(review.conflicts), review.transverse_left
+    words = f"; {counted(count, 'conflict')} between tablets not settled" if count else ""
+    return words + (f"; {counted(left, 'transverse strand')} not finished" if left else "")
 
 
 def _slab(snapshot: Snapshot, review: Review) -> list[Flowable]:
@@ -97,7 +99,7 @@ def _slab(snapshot: Snapshot, review: Review) -> list[Flowable]:
         *heading("Curing and stressing", 160),
         slab_charts(review, pulls, display),
         *_breaks(review, display),
-        *pull_tables(record, pulls, display),
+        *pull_tables(review, pulls, pull_rows(snapshot, record, transverse=True), display),
         *_exceptions(review, display),
         *_other_entries(record, display),
         *_photos(snapshot, record),
@@ -127,11 +129,12 @@ def _facts(snapshot: Snapshot, review: Review) -> list[tuple[str, str]]:
         ),
         ("Strands", f"{len(slab.offsets_in)} of {slab.strand} in, stressed {STRESSED[slab.stressing]}"),
         ("Design jack force", show(design_force_kips(job), "kips")),
+        *_transverse_facts(review, snapshot.display),
         ("Anchors", f"Plate {show(slab.plate_area_in2, 'in2')}, set {show(slab.anchor_set_in, 'in')}"),
         (
             "Status",
             f"{sign_off_words(record)}; {counted(len(review.open), 'exception')} not accepted"
-            + _conflict_words(review),
+            + _obstacle_words(review),
         ),
         ("Mix", f"{job.mix.name}. {curve_words(job.mix)}"),
         ("Maturity", maturity_words(job.mix, snapshot.display)),
@@ -149,6 +152,14 @@ def _facts(snapshot: Snapshot, review: Review) -> list[tuple[str, str]]:
         ("Method version", ", ".join(methods) or NONE),
         ("People", ", ".join(people)),
     ]
+
+
+def _transverse_facts(review: Review, display: Display) -> list[tuple[str, str]]:
+    if (across := review.state.transverse) is None:
+        return []
+    slab, show = across.job.slab, display.quantity
+    words = f"{len(across.strands)} of {slab.strand} in, {show(slab.strand_spacing_in, 'in')} apart"
+    return [("Transverse strands", f"{words}, each to {show(across.final_kips, 'kips')}")]
 
 
 def _breaks(review: Review, display: Display) -> list[Flowable]:
@@ -204,7 +215,7 @@ def _other_entries(record: SlabRecord, display: Display) -> list[Flowable]:
 def _entry_words(record: SlabRecord, entry: Entry, display: Display) -> str:
     """Empty for what another section shows, or what bears on no pull."""
     body = entry.body
-    which = f"Strand {body['strand']}" if body.get("strand") else "The slab"
+    which = strand_name(entry).capitalize() if body.get("strand") else "The slab"
     if entry.kind in ("hold", "release"):
         words = f"{which} was {'held' if entry.kind == 'hold' else 'released'}: {body['reason']}"
         words += " The anchor was found sound." * bool(body.get("anchor_is_sound"))
@@ -216,7 +227,8 @@ def _entry_words(record: SlabRecord, entry: Entry, display: Display) -> str:
         words = f"A second person read a {body['kind']} break from the machine as {strengths}."
     elif entry.kind == "finding" and body["what"] == "lift_off":
         force = f" at {display.quantity(body['force_kips'], 'kips')}" if body.get("force_kips") else ""
-        words = f"{which}, end {body['end']}: lift-off{force}. {body['note']}"
+        which += f", end {body['end']}" * (not is_transverse(entry))
+        words = f"{which}: lift-off{force}. {body['note']}"
     elif entry.kind == "note":
         words = body["note"]
     elif entry.kind == "slab" and entry.corrects:

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 
-from fieldapp.reports.rows import BREAK_USES, VERDICTS, break_rows, pull_rows
+from fieldapp.reports.elongations import from_mark
+from fieldapp.reports.rows import BREAK_USES, VERDICTS, break_rows, pull_rows, required_kips
 from fieldapp.reports.snapshot import Snapshot, sign_off_words
 from fieldapp.site.audit.review import Review, sign_off_of
 from fieldapp.site.record.slab_record import SlabRecord
@@ -14,6 +15,7 @@ from fieldapp.site.sensors.channels import is_simulated
 Value = str | float | bool | datetime | None
 Table = Iterator[Sequence[Value]]  # the headings first
 
+COLUMNS_BEFORE_MARKS = 32
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -28,7 +30,8 @@ class Tables:
     def slabs(self, reviews: Iterable[Review]) -> Table:
         yield self._headings(
             "Slab|Batched|Mix|Reel|Length:ft|Width:ft|Thickness:in|Strands|Strand size (in)|Stressed from|"
-            "Pulls|Exceptions|Exceptions not accepted|Sign-off|Signed by|Signed|Simulated"
+            "Pulls|Exceptions|Exceptions not accepted|Sign-off|Signed by|Signed|Simulated|"
+            "Transverse strands|Transverse strands not finished"
         )
         for review in reviews:
             record, signed = review.record, sign_off_of(review.record)
@@ -41,18 +44,31 @@ class Tables:
                 *(len(record.pulls), len(review.exceptions), len(review.open), sign_off_words(record)),
                 *((signed.entry.author, self._time(signed.entry.happened_s)) if signed else (None, None)),
                 self._snapshot.is_simulated(record),
+                len(review.state.transverse.strands) if review.state.transverse else 0,
+                review.transverse_left,
             ]
 
-    def pulls(self) -> Table:
+    def pulls(self, transverse: bool = False) -> Table:
+        # A record from before the reference mark gives the same file as it did then.
+        bodies = [entry.body for entry in self._snapshot.of_kind("pull")]
+        is_old = not transverse and bodies and all("from_mark_in" not in body for body in bodies)
+        return (row[:COLUMNS_BEFORE_MARKS] if is_old else row for row in self._pulls(transverse))
+
+    def _pulls(self, transverse: bool) -> Table:
         yield self._headings(
             "Slab|No.|Pass|Stage|Strand|End|Time|Maturity:f_h|Equivalent age:h|Splitting strength:psi|"
             "Compressive strength:psi|Allowed force:kips|Applied force:kips|Gauge reading|Gauge unit|"
             "Expected elongation:in|Measured elongation:in|Seating:in|Deviation (%)|Verdict|Flags|Counts|"
-            "Status|Jack|Gauge|Calibrated|Reel|By|Entered|Note|Simulated|Entry"
+            "Status|Jack|Gauge|Calibrated|Reel|By|Entered|Note|Simulated|Entry|"
+            "Force at the mark:kips|Expected from the mark:in|Measured from the mark:in|Gauge confirmed|"
+            "Both ends together|Part stroke" + "|Required force:kips" * transverse
         )
         for record in self._snapshot.slabs:
             is_simulated_slab = self._snapshot.is_simulated(record)
-            for row in pull_rows(self._snapshot, record):
+            rows = pull_rows(self._snapshot, record, transverse)
+            required = [required_kips(self._snapshot.review(record))] if transverse and rows else []
+            for row in rows:
+                measured_in, expected_in = from_mark(row.entry) or (None, None)
                 entry, body, advice = row.entry, row.entry.body, row.entry.body["advice"]
                 jack, deviation = row.calibration.body if row.calibration else {}, row.deviation_percent
                 yield [
@@ -68,6 +84,10 @@ class Tables:
                     *(jack.get("name"), jack.get("gauge"), self._time(jack.get("calibrated_s"))),
                     *(record.job.slab.reel, entry.author, self._time(entry.entered_s), body["note"]),
                     *(is_simulated_slab, entry.id),
+                    *self._in("kips", body.get("mark_kips")),
+                    *self._in("in", expected_in, measured_in),
+                    *(bool(body.get(key)) for key in ("gauge_confirmed", "together", "is_part")),
+                    *self._in("kips", *required),
                 ]
 
     def breaks(self, reviews: Iterable[Review]) -> Table:

@@ -24,6 +24,8 @@ def workbook(snapshot: Snapshot) -> bytes:
     _add_sheet(book, "Exceptions", tables.exceptions(reviews))
     _add_sheet(book, "Log", tables.log())
     _add_sheet(book, "About", tables.about(), has_headings=False)
+    if any(record.job.transverse for record in snapshot.slabs):
+        _add_sheet(book, "Transverse pulls", tables.pulls(transverse=True))
     book.properties.creator = "fieldapp"
     book.properties.created = book.properties.modified = datetime.fromtimestamp(snapshot.at_s, UTC).replace(
         tzinfo=None

@@ -55,6 +55,8 @@ def pull_json(entry: Entry) -> Json:
         "allowed_kips": force_down(body["advice"]["allowed_kips"]),
         "expected_in": round(body["expected"]["pull_in"], 2),
         "note": body["note"],
+        **{key: body.get(key) for key in ("from_mark_in", "mark_kips")},
+        **{key: body.get(key, False) for key in ("gauge_confirmed", "together")},
     }
 
 

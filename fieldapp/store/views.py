@@ -21,6 +21,11 @@ def _keys(*paths: str) -> str:
     return ", ".join(f"{_at(path)} AS {path.rpartition('.')[2]}" for path in paths)
 
 
+def _flags(*keys: str) -> str:
+    """Each as 1 or 0, also in an entry from before that key."""
+    return ", ".join(f"coalesce({_at(key)}, 0) AS {key}" for key in keys)
+
+
 def _of_slab(columns: str, *kinds: str, added: str = "") -> str:
     """Columns that were `added` later come last, so that the others keep their places."""
     return f"""
@@ -46,8 +51,8 @@ _PULL = f"""{_keys("strand")}, {_at("end")} AS strand_end,
     {_keys("advice.stage", "advice.tensile_psi", "advice.compressive_psi", "note")},
     status = 'stands'
         AND ({_at("repeats")} IS NULL OR {_at("repeats")} IN ({_WITHDRAWN})) AS counts"""
-_MARK = _keys("mark_kips", "from_mark_in", "gauge_confirmed", "together")
-_ACROSS = f"coalesce({_at('is_transverse')}, 0) AS is_transverse"
+_MARK = f"{_keys('mark_kips', 'from_mark_in')}, {_flags('gauge_confirmed', 'together')}"
+_ACROSS = _flags("is_transverse")
 
 VIEWS = {
     "entries": f"""

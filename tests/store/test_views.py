@@ -7,14 +7,17 @@ from datetime import datetime
 
 import pytest
 
-from fieldapp.site.record.bodies import BreakResult, PullReport
+from fieldapp.site.record.bodies import BreakResult, Finding, PullReport
 from fieldapp.site.sensors.channels import assign_channel
 from fieldapp.site.setup.slabs import save_slab
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.breaks import log_break
+from fieldapp.site.stressing.findings import log_finding
+from fieldapp.site.stressing.passes import authorise_pass
 from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.store import Store, schema
 from firmware_bridge.reading import Reading
+from tests.reports.pulled import add_transverse, marked, pull_across
 from tests.test_docs import quoted, section
 from tests.web.support import Clock, add_jack, add_slab, at, series3_readings
 
@@ -96,6 +99,24 @@ def test_breaks_cracks_and_decisions(site):
         (NAME, 120, 0.01, "Fine")
     ]
     assert values(site.store, "SELECT kind, strand, reason FROM decisions") == [("hold", 3, "Look first")]
+
+
+def test_transverse_pulls_have_their_own_view_and_added_columns_come_last(site):
+    (slab_id,) = site.slab_ids()
+    marked(site, slab_id, "A", 5, 3, together=True, gauge_confirmed=True)
+    add_transverse(site, slab_id)
+    authorise_pass(site, "Inspector", slab_id, 32, add_jack(site), transverse=True)
+    pull_across(site, slab_id, 40)
+    for is_transverse in (False, True):
+        log_finding(site, "Crew", slab_id, Finding(strand=2, what="broken_wire", is_transverse=is_transverse))
+    added = ["mark_kips", "from_mark_in", "gauge_confirmed", "together"]
+    sql = f"SELECT strand, round(expected_in, 2), round(elongation_in, 2), counts, {', '.join(added)} FROM "
+    # Half of 11.50 in, and 2.088 in, of which a fifth comes before the mark.
+    assert values(site.store, sql + "pulls") == [(1, 5.75, 6.15, 1, 3, 5, 1, 1)]
+    assert values(site.store, sql + "transverse_pulls") == [(40, 2.09, 2.17, 1, 6.4, 1.75, 0, 0)]
+    assert list(rows(site.store, "SELECT * FROM pulls")[0])[-5:] == ["entry_id", *added]
+    assert values(site.store, "SELECT is_transverse FROM passes") == [(1,)]
+    assert values(site.store, "SELECT is_transverse FROM findings ORDER BY 1") == [(0,), (1,)]
 
 
 def test_readings_follow_a_logger_from_slab_to_slab(site):

@@ -38,9 +38,13 @@ def advice(slab_id: str) -> Json:
 @blueprint.get("/slabs/<slab_id>/pulls")
 @allow("token")
 def pulls(slab_id: str) -> Json:
-    _accept_only()
-    made = sorted(current_site().slab(slab_id).pulls, key=lambda entry: entry.happened_s)
-    return _about(slab_id) | {"pulls": [record_json.pull_json(entry) for entry in made]}
+    return _about(slab_id) | {"pulls": _pulls(slab_id, transverse=False)}
+
+
+@blueprint.get("/slabs/<slab_id>/transverse_pulls")
+@allow("token")
+def transverse_pulls(slab_id: str) -> Json:
+    return _about(slab_id) | {"transverse_pulls": _pulls(slab_id, transverse=True)}
 
 
 @blueprint.get("/slabs/<slab_id>/readings")
@@ -74,6 +78,12 @@ def log() -> Json:
         "cursor": cursor,
         "next": url_for(".log", cursor=cursor, limit=limit) if len(newer) > limit else None,
     }
+
+
+def _pulls(slab_id: str, transverse: bool) -> list[Json]:
+    _accept_only()
+    made = sorted(current_site().slab(slab_id).pulls_of(transverse), key=lambda entry: entry.happened_s)
+    return [record_json.pull_json(entry) for entry in made]
 
 
 def _about(slab_id: str) -> Json:

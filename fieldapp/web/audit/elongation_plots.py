@@ -9,6 +9,7 @@ import numpy as np
 
 from fieldapp.engineering.job import Limits
 from fieldapp.engineering.method.elongation import tolerance_in
+from fieldapp.reports.elongations import pass_sums
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.store import Entry
 from fieldapp.units import Display
@@ -41,25 +42,14 @@ class Group:
 
 
 def points_of(record: SlabRecord, jack_names: Mapping[str, str]) -> Iterator[Point]:
-    """With both ends, one point for the sum of the two."""
-    waiting: dict[int, list[Entry]] = {}
-    for pull in sorted(record.pulls, key=lambda each: each.happened_s):
-        body = pull.body
-        together = [*waiting.pop(body["strand"], []), pull]
-        if {each.body["end"] for each in together} != set(record.job.slab.ends):
-            waiting[body["strand"]] = together
-            continue
-        drawn_in = [each.body["elongation_in"] for each in together]
-        expected_in = sum(each.body["expected"]["pull_in"] for each in together)
-        is_force_known = all("outside_calibration" not in each.body["flags"] for each in together)
+    """One point for each strand's pass: the sum of its ends and strokes, from the mark if it has one."""
+    for pulls, (measured_in, expected_in) in pass_sums(record):
+        is_force_known = all("outside_calibration" not in each.body["flags"] for each in pulls)
         # A strand pulled again to the same force hardly moves, and a share of that means nothing.
-        if (
-            None not in drawn_in
-            and is_force_known
-            and expected_in > 2 * record.job.limits.elongation_floor_in
-        ):
-            jack = " + ".join(sorted({jack_names.get(each.body["jack"], "No jack") for each in together}))
-            yield Point(pull, jack, record.job.slab.reel or "No reel", expected_in, sum(drawn_in))
+        is_telling = expected_in > 2 * record.job.limits.elongation_floor_in
+        if measured_in is not None and is_force_known and is_telling:
+            jack = " + ".join(sorted({jack_names.get(each.body["jack"], "No jack") for each in pulls}))
+            yield Point(pulls[-1], jack, record.job.slab.reel or "No reel", expected_in, measured_in)
 
 
 def groups_of(points: Sequence[Point], by: str) -> list[Group]:

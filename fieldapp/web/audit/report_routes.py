@@ -17,6 +17,7 @@ FILES = {
     "pdf": ("stressing-record.pdf", "application/pdf"),
     "xlsx": ("record.xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
     "pulls": ("pulls.csv", "text/csv"),
+    "transverse": ("transverse-pulls.csv", "text/csv"),
     "readings": ("readings.csv", "text/csv"),
     "mix": ("calibration.pdf", "application/pdf"),
 }

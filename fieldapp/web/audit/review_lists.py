@@ -1,6 +1,7 @@
 """The review's lists: nonconformances, slabs and pulls, narrowed by slab, day, person and jack."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import date
@@ -129,20 +130,20 @@ def pull_rows(
     found = [
         (record, pull)
         for record in records
-        for pull in record.pulls
+        for pull in (*record.pulls, *record.transverse_pulls)
         if chosen.admits(pull, pull.happened_s, display)
     ]
     return sorted(found, key=lambda each: -each[1].happened_s)
 
 
 def pulls_by_strand(record: SlabRecord) -> list[tuple[int, Entry]]:
-    """Each with its number among the pulls at that anchor, which is its pass."""
-    counts: dict[tuple[int, str], int] = {}
+    """Each with its pass, as counted at that anchor. A further stroke belongs to the pass that it ends."""
+    finished: Counter[tuple[int, str]] = Counter()
     found = []
     for pull in sorted(record.pulls, key=lambda each: (each.body["strand"], each.happened_s)):
         anchor = pull.body["strand"], pull.body["end"]
-        counts[anchor] = counts.get(anchor, 0) + 1
-        found.append((counts[anchor], pull))
+        found.append((finished[anchor] + 1, pull))
+        finished[anchor] += not pull.body.get("is_part")
     return found
 
 
@@ -165,5 +166,5 @@ def _from_log(record: SlabRecord) -> Iterator[NonconformanceRow]:
             yield NonconformanceRow(
                 record, Nonconformance(key, "gap" if kind == "gap" else "finding", text, at_s), ruling
             )
-        elif kind in ("short", "unstressed"):
+        elif kind in ("short", "unstressed", "transverse"):
             yield NonconformanceRow(record, Nonconformance(key, "strand", text), ruling)

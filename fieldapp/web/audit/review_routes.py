@@ -8,6 +8,7 @@ from flask import Blueprint, current_app, redirect, render_template, request, ur
 from flask.typing import ResponseReturnValue
 
 from fieldapp.desk.pavement_losses import LossSettings, effective_prestress
+from fieldapp.reports import elongations
 from fieldapp.site.audit import review
 from fieldapp.site.audit.conflicts import conflicts
 from fieldapp.site.audit.verify import verify
@@ -42,7 +43,7 @@ class Printed:
 
 @blueprint.context_processor
 def _helpers() -> dict[str, Any]:
-    return {"link": url_if_open, "categories": lists.CATEGORIES}
+    return {"link": url_if_open, "categories": lists.CATEGORIES, "elongations": elongations}
 
 
 @blueprint.get("")

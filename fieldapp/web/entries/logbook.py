@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from fieldapp.engineering.method.assessment import Assessment
 from fieldapp.site.record.bodies import FLAG_WORDS
-from fieldapp.site.record.entry_kinds import kind_of
+from fieldapp.site.record.entry_kinds import PULL_KINDS, is_transverse, kind_of, strand_name
 from fieldapp.site.record.log_reader import backs
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.store import Entry
@@ -13,6 +13,13 @@ from fieldapp.web.entries.break_words import BACKS, figures, judgement
 from fieldapp.web.entries.forms import FINDINGS
 from fieldapp.web.shared.figures import stretch
 from fieldapp.web.shared.labels import ROLES, VERDICTS, Look, duration, sentence
+
+PULL_FACTS = {
+    "gauge_confirmed": "gauge confirmed at target",
+    "together": "both ends together",
+    "is_part": "a part stroke, short of the target",
+    "sum_with": "judged with the other end's later pull",
+}
 
 
 @dataclass(frozen=True)
@@ -80,27 +87,52 @@ def site_lines(entries: list[Entry], display: Display) -> list[Line]:
     return [_line(entry, display, True) for entry in reversed(entries)]
 
 
+def _anchor(entry: Entry) -> str:
+    return strand_name(entry) + f", end {entry.body['end']}" * (not is_transverse(entry))
+
+
+def _pull_words(entry: Entry, display: Display) -> str:
+    def length(length_in: float) -> str:
+        return f"{stretch(display, length_in)} {display.label('in')}"
+
+    body = entry.body
+    force = display.quantity(body["force_kips"], "kips")
+    force = "Force unknown" if "outside_calibration" in body["flags"] else force
+    parts = [f"{force}, with {display.quantity(body['advice']['allowed_kips'], 'kips')} allowed"]
+    if body.get("from_mark_in") is not None:
+        parts.append(f"{length(body['from_mark_in'])} from {_mark_words(body['mark_kips'], display)}")
+    elif body["elongation_in"] is not None:
+        parts.append(f"drew {length(body['elongation_in'])}")
+    if body["seating_in"] is not None:
+        parts.append(f"anchor set {length(body['seating_in'])}")
+    parts += [words for key, words in PULL_FACTS.items() if body.get(key)]
+    return f"{'; '.join(parts)}. {body['note']}".rstrip()
+
+
+def _mark_words(mark_kips: float | None, display: Display) -> str:
+    if mark_kips is None:
+        return "the earlier mark"
+    return f"a mark made {'at ' + display.quantity(mark_kips, 'kips') if mark_kips else 'before the pull'}"
+
+
 def _line(entry: Entry, display: Display, stands: bool) -> Line:
     body, title = entry.body, kind_of(entry.kind).title
-    if entry.kind == "pull":
-        force = display.quantity(body["force_kips"], "kips")
-        detail = "Force unknown" if "outside_calibration" in body["flags"] else force
-        detail += f", with {display.quantity(body['advice']['allowed_kips'], 'kips')} allowed"
-        if body["elongation_in"] is not None:
-            detail += f"; drew {stretch(display, body['elongation_in'])} {display.label('in')}"
-        detail += f". {body['note']}".rstrip()
+    if entry.kind in PULL_KINDS:
         flags = tuple(FLAG_WORDS.get(flag, flag) for flag in body["flags"] if flag != body["verdict"])
-        title = f"Pull: strand {body['strand']}, end {body['end']}"
+        title, detail = f"Pull: {_anchor(entry)}", _pull_words(entry, display)
         return Line(entry, title, detail, VERDICTS[body["verdict"]], flags, stands)
+    if entry.kind == "call":
+        return Line(entry, title, f"The crew stopped at {_anchor(entry)}.", stands=stands)
     if entry.kind in ("break", "break_check"):
         return Line(entry, f"{title}: {body['kind']}", figures(body, display), stands=stands)
     if entry.kind == "pass":
         name = "Final stressing" if body["stage"] == "final" else f"Pass {body['number']}"
+        name = "Transverse stressing" if is_transverse(entry) else name
         force, allowed = (display.quantity(body[key], "kips") for key in ("force_kips", "allowed_kips"))
         return Line(entry, f"{name} released", f"{force}, with {allowed} allowed", stands=stands)
     if entry.kind == "finding":
         force = "" if body["force_kips"] is None else f"At {display.quantity(body['force_kips'], 'kips')}. "
-        title = f"{FINDINGS[body['what']]}: strand {body['strand']}, end {body['end']}"
+        title = f"{FINDINGS[body['what']]}: {_anchor(entry)}"
         held = "Holds the strand" if body["what"] == "slipped_wedges" else "Holds the slab"
         verdict = None if body["what"] == "lift_off" else Look(held, "alarm", "stop")
         return Line(entry, title, (force + body["note"]).rstrip(), verdict, stands=stands)
@@ -139,10 +171,11 @@ def _line(entry: Entry, display: Display, stands: bool) -> Line:
         return Line(entry, title, detail + " Skipped time earns no maturity." * (jump_s > 0), stands=stands)
     if entry.kind == "jack_check":
         drawn, expected = (stretch(display, body[key]) for key in ("elongation_in", "expected_in"))
-        detail = f"Strand {body['strand']} drew {drawn} {display.label('in')} halfway, against {expected}"
+        detail = f"{strand_name(entry).capitalize()} drew {drawn} {display.label('in')}"
+        detail += " from the mark" * bool(body.get("mark_kips")) + f" halfway, against {expected}"
         return Line(entry, title, detail, VERDICTS[body["verdict"]], stands=stands)
     if body.get("strand"):
-        title += f": strand {body['strand']}"
+        title += f": {strand_name(entry)}"
     detail = ": ".join(str(body[key]) for key in ("probe", "reason", "note") if body.get(key))
     if entry.kind == "friction":
         detail = f"Wobble {display.quantity(body['wobble_per_ft'], 'per_ft')}: {detail}"

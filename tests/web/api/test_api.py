@@ -1,6 +1,7 @@
 """The read-only API, its tokens, and its page in the docs."""
 
 import re
+import shutil
 import sqlite3
 from contextlib import closing
 from datetime import datetime
@@ -10,10 +11,13 @@ import pytest
 from fieldapp.site.admin.accounts import make_token, tokens
 from fieldapp.site.record.bodies import PullReport
 from fieldapp.site.sensors.channels import assign_channel
+from fieldapp.site.site import Site
 from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.store import StoreError
 from fieldapp.web import create_app
 from firmware_bridge.reading import Reading
+from tests.reports.pulled import add_transverse, marked, pull_across
+from tests.support.release_fixture import RELEASES
 from tests.test_docs import keys_in, quoted, section
 from tests.web.support import at, client_of, hidden_inputs, post, series3_readings, use_si
 
@@ -161,18 +165,55 @@ def test_what_is_simulated_says_so(api, site, slab_id, routes):
 
     assert simulated() == set()
     assign_channel(site, "Inspector", slab_id, "simulated/1")
-    assert simulated() == {"advice", "pulls", "readings"}
+    assert simulated() == {"advice", "pulls", "transverse_pulls", "readings"}
     assert api.get("/api/v1/slabs").json["slabs"][0]["simulated"]
     assert api.get("/api/v1/log").json["entries"][-1]["simulated"]
     site.store.set_meta("demo", "1")
     assert len(simulated()) == len(routes)
 
 
-def test_every_route_and_key_is_documented(api, routes):
+def test_transverse_pulls_have_their_own_route_and_elongation_is_the_whole_pull(api, site, slab_id):
+    marked(site, slab_id, "A", 5, 3, together=True, gauge_confirmed=True)
+    add_transverse(site, slab_id)
+    pull_across(site, slab_id, 40)
+    keys = (
+        "strand",
+        "from_mark_in",
+        "mark_kips",
+        "gauge_confirmed",
+        "together",
+        "expected_in",
+        "elongation_in",
+    )
+    # Half of 11.50 in, and 2.088 in, of which a fifth comes before the mark.
+    for name, expected in (
+        ("pulls", [1, 5, 3, True, True, 5.75, pytest.approx(5 + 1.15, abs=0.005)]),
+        ("transverse_pulls", [40, 1.75, 6.4, False, False, 2.09, pytest.approx(1.75 + 0.418, abs=0.005)]),
+    ):
+        (pull,) = api.get(f"/api/v1/slabs/{slab_id}/{name}").json[name]
+        assert [pull[key] for key in keys] == expected
+
+
+def test_a_pull_from_an_earlier_release_has_no_mark(tmp_path):
+    shutil.copy(RELEASES / "0.1.0" / "fieldapp.db", tmp_path)
+    site = Site(tmp_path)
+    with site.store:
+        client, token = client_of(create_app(site), None), make_token(site, "Engineer", "Office")
+        url = f"/api/v1/slabs/{site.slab_ids()[0]}/pulls"
+        pulls = client.get(url, headers=bearer(token)).json["pulls"]
+    keys = ("from_mark_in", "mark_kips", "gauge_confirmed", "together")
+    assert {tuple(pull[key] for key in keys) for pull in pulls} == {(None, None, False, False)}
+
+
+def test_every_route_and_key_is_documented(api, site, slab_id, routes):
+    add_transverse(site, slab_id)
+    pull_across(site, slab_id)
     for rule, url in routes.items():
         answer, named = api.get(url).json, quoted(section("api.md", f"`GET {rule}`")) | {"simulated"}
         if "advice" in answer:
             named |= quoted(section("commands.md", "`fieldapp advise`"))
+        if "transverse_pulls" in answer:
+            named |= quoted(section("api.md", "`GET /api/v1/slabs/<slab_id>/pulls`"))
         for entry in answer.get("entries", []):
             entry["body"] = None  # docs/record.md has its own test
         assert keys_in(answer) - named == set(), rule
