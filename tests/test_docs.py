@@ -36,6 +36,7 @@ JOB_TABLES = {
     "[mix]": Mix,
     "[weather]": Weather,
     "[limits]": Limits,
+    "[transverse]": job_file._TransverseTable,
 }
 TWO_DAYS_ON_S = 1781200000.0
 

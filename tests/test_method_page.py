@@ -88,10 +88,15 @@ def test_the_gauge_and_what_the_slab_gains(midnight, tmp_path):
     assert figures("force at the # psi mark = # kips") == [gauge_psi, round(force_kips, 1)]
 
     strand, allowed_kips = midnight["strands"][0], midnight["allowed_kips"]
-    assert figures("must add up to # in") == [round(strand["elongation_in"] * force_kips / allowed_kips, 1)]
+    assert figures("/ 17.9 = # in") == [round(strand["elongation_in"] * force_kips / allowed_kips, 1)]
     pause_psi, pause_kips = jack.target(allowed_kips / 2)
-    pause_in = strand["ends"][0]["elongation_in"] * pause_kips / allowed_kips
-    said = figures("pauses at # psi, and goes on only if the strand has drawn about # in")
+    mark_psi, mark_kips = jack.reference_mark(force_kips, 20)
+    in_per_kip = strand["ends"][0]["elongation_in"] / allowed_kips
+    assert figures("mark at # psi, or # kips") == [mark_psi, round(mark_kips, 1)]
+    total_in = strand["elongation_in"] * force_kips / allowed_kips
+    assert figures("must add up to # in") == [round(total_in - in_per_kip * mark_kips, 1)]
+    pause_in = in_per_kip * (pause_kips - mark_kips)
+    said = figures("pauses at # psi, and goes on only if the mark has moved about # in")
     assert said == pytest.approx([pause_psi, pause_in], abs=0.1)
 
     pulled = f"[[pour.pulls]]\nat = {MIDNIGHT}:00\nforce_kips = {force_kips}\n[weather]"
