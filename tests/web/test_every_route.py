@@ -57,6 +57,7 @@ EXCEPTIONS = {
     "slab_breaks.check": "crew",
     "slab_decisions.anchorage": "engineer",
     "slab_decisions.strength": "engineer",
+    "slab_decisions.transverse": "engineer",
 }
 STRANGERS_PATHS = {"/healthz", "/sign-in", "/sign-in/demo", "/sign-out", "/start", "/static/<path:filename>"}
 

@@ -36,7 +36,7 @@ def countdown(advice: Advice) -> Countdown | None:
     if due_s is None:
         if action == "wait":
             return None
-        return Countdown("Due", "No deadline" if action == "stress" else "Now")
+        return Countdown("Due", "No deadline" if action in ("stress", "stress_transverse") else "Now")
     left_s = due_s - advice.state.at_s
     if action == "wait":
         return Countdown("Next step in", duration(left_s)) if left_s >= 60 else Countdown("Next step", "Soon")
@@ -52,6 +52,8 @@ def warnings(advice: Advice) -> list[Look]:
     found = [look for code, look in WARNINGS.items() if code in codes]
     if held := len(state.strands) - len(state.free_strands):
         found.append(Look(f"{counted(held, 'strand')} held", "warning", "pause"))
+    if state.transverse and (held := len(state.transverse.strands) - len(state.transverse.free_strands)):
+        found.append(Look(f"{counted(held, 'transverse strand')} held", "warning", "pause"))
     if "probe_silent" in codes:
         found.append(Look(f"{counted(len(state.cure.silent), 'probe')} failed", "warning", "probe"))
     elif any(code.startswith("probe_") for code in codes):

@@ -14,6 +14,7 @@ from fieldapp.web.board.display import countdown, remedy, timeline, warnings
 from fieldapp.web.shared.access import allow, current_author, url_if_open
 from fieldapp.web.shared.context import current_display, current_site
 from fieldapp.web.shared.forms import Form
+from fieldapp.web.slab.pass_form import beside_pass
 
 blueprint = Blueprint("board", __name__)
 FINISHED_SHOWN = 6
@@ -50,7 +51,8 @@ def crews() -> ResponseReturnValue:
 
 def _crews_form(typed: Mapping[str, str] | None = None) -> Form[Settings]:
     initial = {"crews": current_site().settings.crews}
-    form = Form(Settings, current_display(), typed, initial=initial, omit=("name", "time_zone", "units"))
+    others = Settings.__dataclass_fields__.keys() - initial.keys()
+    form = Form(Settings, current_display(), typed, initial=initial, omit=others)
     field = form.fields["crews"]
     field.kind, field.required = "choice", True
     field.choices = {str(count): str(count) for count in range(1, MOST_CREWS + 1)}
@@ -65,6 +67,7 @@ def _facts() -> dict[str, Any]:
         "finished": [site.slab(slab_id) for slab_id in board.finished[:FINISHED_SHOWN]],
         "crews": crews,
         "names": {record.id: record.name for record, _ in board.slabs},
+        "beside_pass": beside_pass,
         "countdown": countdown,
         "warnings": warnings,
         "new_pour_url": url_if_open("pours.new"),

@@ -39,6 +39,13 @@ PAGES = {
         "Its bars carry the design force, so final stressing may exceed the concrete's cracking load.",
         "The concrete alone is expected to crack at the design force",
     ),
+    "transverse_acceptance": Page(
+        "transverse",
+        "Accept the transverse anchors",
+        "For transverse anchors outside the range that the formula was tested on. "
+        "A change to them or to the slab's build ends this.",
+        "This goes beyond the tests",
+    ),
     "strength_acceptance": Page(
         "strength",
         "Accept the final strength",

@@ -52,7 +52,14 @@ def index(slab_id: str) -> str:
         "strength_acceptance": "" if awaits_acceptance(state) else "No sets of cylinders are waiting for it.",
         "friction": "" if record.pulls else "No strand is measured yet.",
     }
-    choices = [(page, moot.get(kind) or _why_barred(slab_id, kind)) for kind, page in PAGES.items()]
+    if across := state.transverse:
+        inside = "" if untested(across.job.slab) else "They are inside the tested range."
+        moot["transverse_acceptance"] = "They are already accepted." if across.terms.is_accepted else inside
+    choices = [
+        (page, moot.get(kind) or _why_barred(slab_id, kind))
+        for kind, page in PAGES.items()
+        if across or kind != "transverse_acceptance"
+    ]
     return render_template("entries/decisions.html", record=record, holds=state.holds, choices=choices)
 
 
@@ -60,7 +67,7 @@ def index(slab_id: str) -> str:
 @allow("inspector")
 def hold(slab_id: str) -> ResponseReturnValue:
     form = Form(Decision, current_display(), typed())
-    strands = {number: f"Strand {number}" for number in strand_choices(current_site().slab(slab_id))}
+    strands = {number: f"Strand {number}" for number in strand_choices(current_site().slab(slab_id).job.slab)}
     strand = form.fields["strand"]
     strand.kind, strand.label, strand.choices = "choice", "Hold on", {"": "The whole slab"} | strands
     return _decide(slab_id, "hold", form)
@@ -97,6 +104,14 @@ def acceptance(slab_id: str) -> ResponseReturnValue:
 @allow("engineer")
 def anchorage(slab_id: str) -> ResponseReturnValue:
     return _decide(slab_id, "anchorage_acceptance", decision_form(current_display(), typed()))
+
+
+@blueprint.route("/transverse-anchors", methods=["GET", "POST"])
+@allow("engineer")
+def transverse(slab_id: str) -> ResponseReturnValue:
+    job, display = current_site().slab(slab_id).job, current_display()
+    outside = [display.say(text) for text in untested(job.across().slab)] if job.transverse else []
+    return _decide(slab_id, "transverse_acceptance", decision_form(display, typed()), outside=outside)
 
 
 @blueprint.route("/final-strength", methods=["GET", "POST"])

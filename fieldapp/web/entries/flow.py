@@ -37,10 +37,14 @@ def may_change(entry: Entry) -> bool:
     return may("engineer") or not stands or not needs_engineer(site, record, entry)
 
 
-def being_corrected(slab_id: str, kind: str) -> Entry | None:
+def asks_transverse() -> bool:
+    return request.args.get("transverse") == "1"
+
+
+def being_corrected(slab_id: str, *kinds: str) -> Entry | None:
     if "corrects" not in request.args:
         return None
-    old = entry_of(slab_id, request.args["corrects"], kind)
+    old = entry_of(slab_id, request.args["corrects"], *kinds)
     if not may_change(old):
         abort(403, ENGINEERS_ALONE)
     return old
@@ -61,7 +65,10 @@ def form_page(
         template,
         form=form,
         action=url_for(
-            request.endpoint or "", **(request.view_args or {}), corrects=request.args.get("corrects")
+            request.endpoint or "",
+            **(request.view_args or {}),
+            corrects=request.args.get("corrects"),
+            transverse=request.args.get("transverse"),
         ),
         old=logbook.line_of(record, old.id, display) if old else None,
         **({"record": record} | facts),
@@ -70,10 +77,10 @@ def form_page(
 
 
 def saved(
-    form: Form[Any], entry: Entry, slab_id: str, said: dict[str, Any], then: str = "slab.page"
+    form: Form[Any], entry: Entry, slab_id: str, said: dict[str, Any], then: str = "slab.page", **query: Any
 ) -> ResponseReturnValue:
     """Redirect after a save, or refuse a resent form whose figures differ from the entry that it logged."""
     if entry.subject != slab_id or any(entry.body.get(key) != value for key, value in said.items()):
         form.entry_id = new_id()
         raise InputError("This form has already logged another entry. To add this one too, send it again.")
-    return redirect(url_for(then, slab_id=slab_id, logged=entry.id), 303)
+    return redirect(url_for(then, slab_id=slab_id, logged=entry.id, **query), 303)

@@ -1,11 +1,11 @@
-"""The forms that log a pull, a finding, blankets and the weather."""
+"""The forms that log a finding, blankets and the weather, and the inputs for a reading at a jack."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from fieldapp.engineering.jack import PSI_PER_GAUGE_UNIT
-from fieldapp.engineering.job import Weather, field_range
+from fieldapp.engineering.job import Slab, Weather, field_range
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import Finding, PullReport
 from fieldapp.site.record.slab_record import JackRecord, SlabRecord
@@ -27,71 +27,72 @@ class Blankets:
     blankets: Literal["on", "off"] = field(metadata=field_range("Blankets"))
 
 
-def pull_form(
-    record: SlabRecord, jacks: list[JackRecord], display: Display, typed: Typed = None, **initial: Any
-) -> Form[PullReport]:
-    form = Form(PullReport, display, typed, initial=initial)
-    _at_a_jack(
-        form, record, jacks, "None: give the force", initial.get("gauge_psi") if typed is None else None
-    )
-    form.fields["elongation_in"].hint = "Before seating" + (", as 7 5/8." if display.system == "us" else ".")
-    form.add(when())
-    return form
-
-
 def finding_form(
     record: SlabRecord, jacks: list[JackRecord], display: Display, typed: Typed = None, **initial: Any
 ) -> Form[Finding]:
-    form = Form(Finding, display, typed, initial=initial)
-    _at_a_jack(form, record, jacks, "None", initial.get("gauge_psi") if typed is None else None)
+    form = Form(Finding, display, typed, initial=initial, omit=("is_transverse",))
+    at_a_jack(form, record.job.slab, jacks, "None", {"gauge_psi": initial.get("gauge_psi")}, typed)
+    if record.job.transverse:
+        across = {f"T{number}": f"Transverse {number}" for number in strand_choices(record.job.across().slab)}
+        form.fields["strand"].choices = {**form.fields["strand"].choices, **across}
+    if typed is None and initial.get("is_transverse"):
+        form.values["strand"] = f"T{initial['strand']}"
     form.fields["what"].choices = FINDINGS
     form.add(when("When it was found"))
     return form
 
 
-def strand_choices(record: SlabRecord) -> dict[str, str]:
-    return {str(number): str(number) for number in range(1, len(record.job.slab.offsets_in) + 1)}
+def strand_choices(slab: Slab) -> dict[str, str]:
+    return {str(number): str(number) for number in range(1, len(slab.offsets_in) + 1)}
 
 
 def jack_choices(jacks: list[JackRecord]) -> dict[str, str]:
     return {each.id: f"{each.jack.name}, gauge {each.jack.gauge}" for each in jacks}
 
 
-def _at_a_jack(
-    form: Form[Any], record: SlabRecord, jacks: list[JackRecord], no_jack: str, gauge_psi: float | None
+def at_a_jack(
+    form: Form[Any],
+    slab: Slab,
+    jacks: list[JackRecord],
+    no_jack: str,
+    gauges_psi: Mapping[str, float | None],
+    typed: Typed,
 ) -> None:
+    """Offer the slab's anchors and the site's jacks. `gauges_psi` has each gauge input's first value."""
     fields = form.fields
     fields["strand"].kind = fields["jack"].kind = "choice"
-    fields["strand"].choices = strand_choices(record)
-    fields["end"].choices = {end: end for end in record.job.slab.ends}
+    fields["strand"].choices = strand_choices(slab)
+    fields["end"].choices = {end: end for end in slab.ends}
     fields["jack"].choices = jack_choices(jacks) | {"": no_jack}
     form.values.setdefault("jack", "")
     unit = _gauge_unit(form, jacks)
-    fields["gauge_psi"].unit = unit or ""
-    if unit and gauge_psi is not None:
-        form.values["gauge_psi"] = f"{gauge_psi / PSI_PER_GAUGE_UNIT[unit]:.6g}"
-
-
-def read_pull(form: Form[PullReport], jacks: list[JackRecord]) -> PullReport:
-    if not form.read("jack"):
-        return form.parse(gauge_psi=None)
-    return form.parse(gauge_psi=_gauge_psi(form, jacks), force_kips=None)
+    for name, gauge_psi in gauges_psi.items():
+        fields[name].unit = unit or ""
+        if unit and typed is None and gauge_psi is not None:
+            form.values[name] = _gauge_text(gauge_psi, unit)
 
 
 def read_finding(form: Form[Finding], jacks: list[JackRecord]) -> Finding:
+    strand, given = form.values.get("strand", ""), dict[str, Any]()
+    if strand.startswith("T") and strand in form.fields["strand"].choices:
+        given = {"strand": int(strand[1:]), "end": "A", "is_transverse": True}
     if form.read("what") != "lift_off":
-        return form.parse(jack=None, gauge_psi=None)
-    return form.parse(gauge_psi=_gauge_psi(form, jacks))
+        return form.parse(jack=None, gauge_psi=None, **given)
+    return form.parse(gauge_psi=read_gauge_psi(form, jacks, "gauge_psi"), **given)
 
 
-def _gauge_psi(form: Form[Any], jacks: list[JackRecord]) -> float | None:
-    """A gauge is read in its own unit, whatever the site's units are."""
+def read_gauge_psi(
+    form: Form[Any], jacks: list[JackRecord], name: str, was_psi: float | None = None
+) -> float | None:
+    """A gauge is read in its own unit, whatever the site's units are. Left as shown, it keeps `was_psi`."""
     if (unit := _gauge_unit(form, jacks)) is None:
         raise InputError.at("jack", "this site has no such jack; choose one from the list")
-    reading = form.read("gauge_psi")
+    if was_psi is not None and form.values.get(name) == _gauge_text(was_psi, unit):
+        return was_psi
+    reading = form.read(name)
     most = HIGHEST_GAUGE_PSI / PSI_PER_GAUGE_UNIT[unit]
     if reading is not None and not 0 <= reading <= most:
-        raise InputError.at("gauge_psi", f"this gauge reads in {unit}; give a reading from 0 to {int(most)}")
+        raise InputError.at(name, f"this gauge reads in {unit}; give a reading from 0 to {int(most)}")
     return None if reading is None else float(reading * PSI_PER_GAUGE_UNIT[unit])
 
 
@@ -110,6 +111,10 @@ def weather_form(display: Display, typed: Typed = None, **initial: Any) -> Form[
 
 def when(label: str = "When it was made") -> Field:
     return Field("at", label, "time", hint="By the site's clock. Empty means just now.")
+
+
+def _gauge_text(gauge_psi: float, unit: str) -> str:
+    return f"{gauge_psi / PSI_PER_GAUGE_UNIT[unit]:.6g}"
 
 
 def _gauge_unit(form: Form[Any], jacks: list[JackRecord]) -> str | None:

@@ -19,6 +19,7 @@ blueprint = Blueprint("slab_log", __name__, url_prefix="/slabs/<slab_id>/log")
 LINES_TO_A_PAGE = 25
 CORRECTED_AT = {
     "pull": "slab.pulls",
+    "transverse_pull": "slab.pulls",
     "break": "slab_breaks.breaks",
     "crack": "slab_observations.cracks",
     "note": "slab_observations.notes",
@@ -54,5 +55,6 @@ def entry(slab_id: str, entry_id: str) -> ResponseReturnValue:
             )
             return saved(form, withdrawal, slab_id, asdict(decision))
     endpoint = CORRECTED_AT.get(old.kind)
-    correct_at = endpoint and url_for(endpoint, slab_id=slab_id, corrects=old.id)
+    transverse = 1 if old.kind == "transverse_pull" else None
+    correct_at = endpoint and url_for(endpoint, slab_id=slab_id, corrects=old.id, transverse=transverse)
     return form_page("entries/withdrawal.html", slab_id, form, old, barred=barred, correct_at=correct_at)

@@ -12,6 +12,7 @@ from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.engineering.history import IN_THE_SLAB
 from fieldapp.engineering.method.assessment import assess
 from fieldapp.site.audit.as_of import AsOf
+from fieldapp.site.record.entry_kinds import is_transverse
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.site import Site
 from fieldapp.store import Entry
@@ -70,6 +71,8 @@ def _mark(entry: Entry) -> Mark:
     body = entry.body
     if entry.kind == "pull":
         label = f"Strand {body['strand']} {body['end']}"
+    elif is_transverse(entry):
+        label = "Transverse pass"
     elif entry.kind == "pass":
         label = "Final pass" if body["stage"] == "final" else f"Pass {body['number']}"
     else:

@@ -4,10 +4,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fieldapp.engineering.advice.advise import Advice
+from fieldapp.engineering.advice.instruction import Instruction
 from fieldapp.engineering.jack import Jack
 from fieldapp.engineering.job import field_range
 from fieldapp.engineering.method.strands import LEAST_GAIN_KIPS
 from fieldapp.engineering.planning.progress import MOST_EARLY_PASSES
+from fieldapp.engineering.text import Text
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import APP_AUTHOR
 from fieldapp.site.record.slab_record import JackRecord, SlabRecord
@@ -35,16 +37,23 @@ class PassAsTyped:
 
 
 def pass_form(
-    record: SlabRecord, advice: Advice, jacks: list[JackRecord], display: Display, typed: Typed
+    record: SlabRecord,
+    advice: Advice,
+    jacks: list[JackRecord],
+    display: Display,
+    typed: Typed,
+    transverse: bool,
 ) -> Form[PassAsTyped]:
-    jack = jack_in_use(jacks, record, advice.state.at_s, None)
+    record.check_strand(1, transverse)
+    state, jack = advice.state.of(transverse), jack_in_use(jacks, record, advice.state.at_s, None)
     form = Form(PassAsTyped, display, typed, initial={"jack": jack and jack.id})
     form.fields["jack"].kind, form.fields["jack"].choices = "choice", jack_choices(jacks)
-    form.fields["force_kips"].hint = f"At most {display.quantity(advice.state.allowed.force_kips, 'kips')}."
+    form.fields["jack"].hint = "Any other calibrated jack gets its own gauge target on the crew's screen."
+    form.fields["force_kips"].hint = f"At most {display.quantity(state.allowed.force_kips, 'kips')}."
     form.fields["ram_area_in2"].required = True
     form.fields["ram_area_in2"].hint = RAM_AREA_HINTS[display.system]
     if typed is None:
-        form.values["force_kips"] = display.number(_advised_kips(advice), "kips")
+        form.values["force_kips"] = display.number(_advised_kips(advice, transverse), "kips")
     return form
 
 
@@ -53,22 +62,25 @@ def read_area(form: Form[PassAsTyped], jack: Jack) -> Jack:
     return replace(jack, ram_area_in2=form.parse(force_kips=0).ram_area_in2)
 
 
-def read_order(form: Form[PassAsTyped], advice: Advice) -> PassAsTyped:
+def read_order(form: Form[PassAsTyped], advice: Advice, transverse: bool) -> PassAsTyped:
     """The advised force is shown rounded down. Left as shown, it keeps its exact value."""
-    if form.values.get("force_kips") == form.display.number(_advised_kips(advice), "kips"):
-        return form.parse(force_kips=_advised_kips(advice), ram_area_in2=None)
+    if form.values.get("force_kips") == form.display.number(_advised_kips(advice, transverse), "kips"):
+        return form.parse(force_kips=_advised_kips(advice, transverse), ram_area_in2=None)
     return form.parse(ram_area_in2=None)
 
 
 def preview(
-    form: Form[PassAsTyped], record: SlabRecord, advice: Advice, jacks: list[JackRecord]
+    form: Form[PassAsTyped], record: SlabRecord, advice: Advice, jacks: list[JackRecord], transverse: bool
 ) -> dict[str, Any]:
     """The gauge target for what is typed so far, and what speaks against it."""
-    state, instruction, warnings = advice.state, advice.instruction, []
-    if instruction.action != "stress":
+    state, instruction, warnings = advice.state.of(transverse), advice.instruction, []
+    if transverse and advice.state.unfinished:
+        warnings.append("The strands along the slab are not finished. The plan does those first.")
+    elif instruction.action != ("stress_transverse" if transverse else "stress"):
         warnings.append("The plan does not call for a pass now.")
     if (
-        state.allowed.stage != "final"
+        not transverse
+        and state.allowed.stage != "final"
         and advice.progress.passes >= MOST_EARLY_PASSES
         and not advice.progress.left
     ):
@@ -77,11 +89,12 @@ def preview(
             "Another is allowed, but each one bites the strand again."
         )
     try:
-        order = read_order(form, advice)
+        order = read_order(form, advice, transverse)
     except InputError:
         return {"warnings": warnings, "target": None}
     if (
-        instruction.action == "stress"
+        not transverse
+        and instruction.action == "stress"
         and abs(order.force_kips - instruction.force_kips) >= LEAST_GAIN_KIPS / 2
     ):
         warnings.append(f"The plan calls for {form.display.quantity(instruction.force_kips, 'kips')}.")
@@ -98,6 +111,14 @@ def preview(
         "why_no_target": why,
         "must_pause": jack and target and not is_proven(current_site(), jack, record),
     }
+
+
+def beside_pass(advice: Advice, released: OpenPass | None) -> Advice:
+    """While the crew is on the transverse strands, no headline may tell it the force of the others."""
+    if not (released and released.is_transverse and advice.action in ("stress", "stress_transverse")):
+        return advice
+    words = Text("Transverse strands: jack each to {force_kips}.", force_kips=released.force_kips)
+    return replace(advice, instruction=Instruction("stress_transverse", words))
 
 
 def pass_facts(record: SlabRecord, released: OpenPass | None, jacks: list[JackRecord]) -> dict[str, Any]:
@@ -123,5 +144,7 @@ def _self_withdrawn(record: SlabRecord) -> Entry | None:
     )
 
 
-def _advised_kips(advice: Advice) -> float:
+def _advised_kips(advice: Advice, transverse: bool) -> float:
+    if transverse:
+        return advice.state.of(True).allowed.force_kips
     return advice.instruction.force_kips or advice.state.allowed.force_kips

@@ -1,6 +1,6 @@
 """One slab's page: what to do now and why, and the inspector's form for a pull."""
 
-from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 from flask import Blueprint, render_template, request, url_for
@@ -8,19 +8,24 @@ from flask.typing import ResponseReturnValue
 
 from fieldapp.engineering.advice.calculation_sheet import bearing_limits_kips, maturity_text
 from fieldapp.engineering.method.allowed_force import LIMIT_NAMES
+from fieldapp.engineering.method.elongation import mark_stands_in
+from fieldapp.site.errors import InputError
+from fieldapp.site.record.bodies import PullReport
+from fieldapp.site.record.entry_kinds import PULL_KINDS, is_transverse
+from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.stressing.passes import as_instructed, open_pass_or_withdraw
 from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.web.entries import logbook
-from fieldapp.web.entries.flow import being_corrected, filing_of, form_page, saved, typed
-from fieldapp.web.entries.forms import pull_form, read_pull
+from fieldapp.web.entries.flow import asks_transverse, being_corrected, filing_of, form_page, saved, typed
+from fieldapp.web.entries.pull_form import PullForm
 from fieldapp.web.shared.access import allow, current_author, may_open
 from fieldapp.web.shared.context import current_display, current_site
 from fieldapp.web.shared.forms import Form
 from fieldapp.web.slab import probes
 from fieldapp.web.slab.drawing import drawing_of
 from fieldapp.web.slab.look_back import timeline_of
-from fieldapp.web.slab.pass_form import pass_facts
-from fieldapp.web.slab.strands import jack_in_use, strand_rows
+from fieldapp.web.slab.pass_form import beside_pass, pass_facts
+from fieldapp.web.slab.strands import checked_from_zero, jack_in_use, next_row, strand_rows
 from fieldapp.web.slab.ways_out import steps_for
 
 blueprint = Blueprint("slab", __name__, url_prefix="/slabs/<slab_id>")
@@ -42,26 +47,30 @@ def live(slab_id: str) -> str:
 @blueprint.get("/next")
 @allow("inspector")
 def next_pull(slab_id: str) -> str:
-    return render_template("slab/next.html", **_targets(slab_id))
+    return render_template("slab/next.html", **_targets(slab_id, asks_transverse()))
 
 
 @blueprint.route("/pulls", methods=["GET", "POST"])
 @allow("inspector")
 def pulls(slab_id: str) -> ResponseReturnValue:
-    site, display, old = current_site(), current_display(), being_corrected(slab_id, "pull")
-    facts = _targets(slab_id)
+    site, display, old = current_site(), current_display(), being_corrected(slab_id, *PULL_KINDS)
+    transverse = is_transverse(old) if old else asks_transverse()
+    facts = _targets(slab_id, transverse)
     record, jacks, jack = facts["record"], facts["jacks"], facts["jack"]
     row = facts["next_row"] or facts["rows"][0]
     upcoming = {"strand": row.strand.number, "end": (*row.ends, "A")[0], "jack": jack and jack.id}
-    form = pull_form(record, jacks, display, typed(), **(old.body if old else upcoming))
+    form = PullForm(
+        record.strands_of(transverse)[0].slab, jacks, display, typed(), old.body if old else upcoming
+    )
     if request.method == "POST":
         with form.refusals():
-            report = read_pull(form, jacks)
-            entry = log_pull(site, current_author(), slab_id, report, **filing_of(form, old))
-            said = {
-                key: value for key, value in asdict(report).items() if key != "force_kips" or not report.jack
-            }
-            return saved(form, entry, slab_id, said, "slab.page" if old else "slab.pulls")
+            report, filing = form.report(), filing_of(form, old)
+            _check_it_has_a_mark(record.without(old.id) if old else record, form, report, transverse)
+            entry = log_pull(site, current_author(), slab_id, report, transverse=transverse, **filing)
+            said = form.as_stored(report)
+            if old:
+                return saved(form, entry, slab_id, said)
+            return saved(form, entry, slab_id, said, "slab.pulls", transverse=1 if transverse else None)
     logged = logbook.line_of(record, request.args.get("logged"), display)
     return form_page("slab/pull_form.html", slab_id, form, old, logged=logged, **facts)
 
@@ -75,13 +84,32 @@ def render_page(slab_id: str, **refused: Form[Any]) -> str:
     return render_template("slab/page.html", logged=logged, timeline=timeline, **forms, **facts)
 
 
-def _targets(slab_id: str) -> dict[str, Any]:
+def _check_it_has_a_mark(record: SlabRecord, form: PullForm, report: PullReport, transverse: bool) -> None:
+    """A reading from an unknown mark would be judged as from zero, and a good strand held as short."""
+    if report.from_mark_in is None or (report.mark_gauge_psi, report.mark_kips) != (None, None):
+        return
+    if form.was.get("from_mark_in") is not None and form.was.get("mark_kips") is None:
+        return  # it was logged so
+    record.check_strand(report.strand, transverse)
+    strand = current_site().assessment(record).of(transverse).strands[report.strand - 1]
+    if mark_stands_in(strand.pulls, report.end) is None:
+        why = "this end has no earlier mark; give the reading at which it was marked, or 0 if before pumping"
+        raise InputError.at("mark_gauge_psi" if report.jack else "mark_kips", why)
+
+
+def _targets(slab_id: str, transverse: bool | None = None) -> dict[str, Any]:
+    """`transverse` chooses the strands. Without it, the next pull is of whichever are being worked."""
     site = current_site()
     released = open_pass_or_withdraw(site, slab_id)  # first, because it may log a withdrawal
     record, advice, jacks = site.slab(slab_id), as_instructed(site.advice(slab_id)), site.jacks()
     chosen = request.values.get("jack") or (released.entry.body["jack"] if released else None)
     jack = jack_in_use(jacks, record, advice.state.at_s, chosen)
-    rows = strand_rows(advice, jack)
+    record.check_strand(1, bool(transverse))
+    from_zero, percent = checked_from_zero(site, record, advice, released, jack), site.settings.mark_percent
+    rows_of = partial(strand_rows, advice, jack, released, mark_percent=percent, from_zero=from_zero)
+    rows = next_rows = rows_of(transverse=bool(transverse))
+    if transverse is None and (released.is_transverse if released else advice.action == "stress_transverse"):
+        transverse, next_rows = True, rows_of(transverse=True)
     return {
         "record": record,
         "advice": advice,
@@ -89,7 +117,8 @@ def _targets(slab_id: str) -> dict[str, Any]:
         "jacks": jacks,
         "jack": jack,
         "rows": rows,
-        "next_row": next((row for row in rows if row.ends), None),
+        "next_row": next_row(next_rows),
+        "transverse": bool(transverse),
         **pass_facts(record, released, jacks),
     }
 
@@ -97,10 +126,17 @@ def _targets(slab_id: str) -> dict[str, Any]:
 def _facts(slab_id: str) -> dict[str, Any]:
     facts, display = _targets(slab_id), current_display()
     record, state = facts["record"], facts["state"]
+    # The force beside the sentence is that of the strands which the sentence is about.
+    advice = beside_pass(facts["advice"], facts["released"])
+    about = state.of(
+        bool(state.transverse) and (advice.progress.is_done or advice.action == "stress_transverse")
+    )
     return facts | {
+        "advice": advice,
         "steps": steps_for(record, facts["advice"]),
-        "governs": LIMIT_NAMES[state.allowed.governs],
-        "bearing_kips": bearing_limits_kips(state),
+        "about": about,
+        "limit_names": LIMIT_NAMES,
+        "bearing_kips": bearing_limits_kips(about),
         "maturity": maturity_text(state.job.mix, state.cure.maturity),
         "weather": (state.job.weather, *state.history.weather)[-1],
         "drawing": drawing_of(record, facts["rows"], display),

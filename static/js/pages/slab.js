@@ -17,10 +17,11 @@ const jack = fields?.querySelector("[name=jack]");
 if (jack) {
   follow(jack, () => {
     const unit = JSON.parse(fields.dataset.gaugeUnits)[jack.value];
-    const gauge = fields.querySelector("[data-field=gauge_psi]");
-    gauge.hidden = !unit;
-    gauge.querySelector(".field__unit").textContent = unit ?? "";
-    fields.querySelector("[data-field=force_kips]")?.toggleAttribute("hidden", Boolean(unit));
+    for (const gauge of fields.querySelectorAll("[data-field$=gauge_psi]")) {
+      gauge.hidden = !unit;
+      gauge.querySelector(".field__unit").textContent = unit ?? "";
+    }
+    for (const force of fields.querySelectorAll("[data-field$=_kips]")) force.hidden = Boolean(unit);
   });
 }
 
@@ -30,10 +31,11 @@ let asking;
 preview?.closest("form").addEventListener("input", async ({ currentTarget: { elements } }) => {
   asking?.abort();
   const { signal } = (asking = new AbortController());
-  const query = new URLSearchParams({ force_kips: elements.force_kips.value, jack: elements.jack.value });
+  const url = new URL(preview.dataset.preview, location);
+  for (const name of ["force_kips", "jack"]) url.searchParams.set(name, elements[name].value);
   preview.querySelectorAll("dd").forEach((figure) => (figure.textContent = "…"));
   try {
-    const answer = await fetch(`${preview.dataset.preview}?${query}`, { signal });
+    const answer = await fetch(url, { signal });
     if (answer.ok) preview.innerHTML = await answer.text();
   } catch {
     // Superseded, or offline: the target stays blank.

@@ -84,8 +84,18 @@ def test_warnings_and_a_released_pass_at_a_glance(site, client, slab_id):
     log_pull(site, "Crew", slab_id, PullReport(strand=9, force_kips=17))
     slab = site.slab(slab_id).job.slab
     pulls = (len(slab.offsets_in) - 1) * len(slab.ends)
-    expected = f"Released at 17.0 kips: 1 of {pulls} pulls 1 strand held 1 probe failed"
+    expected = f"Released at 17.0 kips: 1 of {pulls} pulls made 1 strand held 1 probe failed"
     assert expected in words_of(client.get("/live"))
+
+
+def test_the_board_and_the_slabs_page_count_alike_with_a_held_strand(site, client, slab_id):
+    authorise_pass(site, "Inspector", slab_id, 17, add_jack(site))
+    for strand in (9, 10):
+        log_pull(site, "Crew", slab_id, PullReport(strand=strand, force_kips=17))
+    decide(site, "Inspector", slab_id, "hold", Decision(reason="Spalling", strand=9))
+    # 18 strands have 36 anchors. The held strand's end A is made and still counts; its end B drops out.
+    for url in ("/", "/live", f"/slabs/{slab_id}", f"/slabs/{slab_id}/live"):
+        assert re.findall(r"\d+ of \d+ pulls made", words_of(client.get(url))) == ["2 of 35 pulls made"]
 
 
 def test_a_finished_slab_is_folded_away_until_an_entry_undoes_it(site, client, slab_id, monkeypatch):

@@ -53,7 +53,7 @@ def test_a_pull_is_saved_and_the_form_moves_on(site, client, slab_id):
     page = post(client, slab_id, "pulls", **PULL)
     assert [(pull["force_kips"], pull["elongation_in"]) for pull in pulls(site, slab_id)] == [(17.5, 11.625)]
     assert "Saved. Pull: strand 9, end A" in words_of(page)
-    assert '<option value="B" selected>' in page.text
+    assert re.findall(r'<option value="(\w+)" selected>', page.text) == ["10", "A"]  # end B comes later
 
 
 def test_a_pull_that_broke_the_rules_is_saved_and_flagged(client, slab_id):
