@@ -161,7 +161,7 @@ def set_up_the_pour(tablet, figures):
     tablet.fill(dict(zip(BUILD, figures.build, strict=True)) | {"Tonight's low": figures.low})
     tablet.fill({"Last truck batched": "2026-06-09T12:00"})
     tablet.choose({"Stressed from": "both_ends", "slab (F)": "slab"})
-    tablet.page.get_by_label("A #4 bar above").check()
+    tablet.page.get_by_label("A #4 bar above and below each anchor").check()
     tablet.tap("Start the pour")
 
 

@@ -16,6 +16,7 @@ from fieldapp.web.shared.forms import Form
 from fieldapp.web.shared.labels import Look
 from fieldapp.web.slab.pass_form import RAM_AREA, RAM_AREA_HINTS
 
+STROKE_HINTS = {"us": "8 to 10 in is usual.", "si": "200 to 250 mm is usual."}
 DAY_S, WARN_DAYS = 86400, 14
 GAUGE_HEADINGS = {unit: f"Gauge, {unit}" for unit in PSI_PER_GAUGE_UNIT}
 
@@ -27,6 +28,7 @@ class Certificate:
     gauge_unit: Literal["psi", "bar", "MPa"] = field(metadata=field_range("The gauge reads in"))
     mark: float = field(metadata=field_range("Smallest mark"))
     ram_area_in2: float = field(metadata=RAM_AREA)
+    stroke_in: float | None = field(default=None, metadata=Jack.__dataclass_fields__["stroke_in"].metadata)
     calibrated: str = field(metadata=field_range("Calibrated on"))
     points: Points = field(metadata=field_range("Calibration points"))
 
@@ -48,6 +50,7 @@ def certificate_of(jack: Jack, display: Display) -> dict[str, Any]:
         "gauge_unit": jack.gauge_unit,
         "mark": jack.mark_psi / PSI_PER_GAUGE_UNIT[jack.gauge_unit],
         "ram_area_in2": jack.ram_area_in2,
+        "stroke_in": jack.stroke_in,
         "calibrated": f"{display.moment(jack.calibrated_s):%Y-%m-%d}",
         "points": shown_points(jack.points_psi_kips, jack.gauge_unit, display),
     }
@@ -62,6 +65,7 @@ def jack_form(
     fields["gauge"].hint = "Its serial number."
     fields["mark"].hint = "In the gauge's unit."
     fields["ram_area_in2"].hint = RAM_AREA_HINTS[display.system]
+    fields["stroke_in"].hint = f"Optional. {STROKE_HINTS[display.system]} It lets the app count strokes."
     fields["calibrated"].kind = "date"
     head_columns(form)
     fields["points"].hint = "No gauge reading is given below the lowest point or above the highest."
@@ -91,6 +95,7 @@ def parse_jack(form: Form[Certificate], now_s: float) -> Jack:
         "points_psi_kips": [(each * per_unit, display.to_us(force, "kips")) for each, force in told.points],
         "mark_psi": told.mark * per_unit,
         "ram_area_in2": told.ram_area_in2,
+        "stroke_in": told.stroke_in,
     }
     try:
         return build(Jack, values)

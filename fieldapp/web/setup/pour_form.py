@@ -3,10 +3,10 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
-from typing import Any, NamedTuple, cast
+from typing import Any, Literal, NamedTuple, cast
 
 from fieldapp.engineering.history import Role
-from fieldapp.engineering.job import Job, Pour, Slab, Weather, field_range
+from fieldapp.engineering.job import Job, Pour, Slab, Transverse, Weather, field_range
 from fieldapp.engineering.method.tracks import STALE_AFTER_S
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import text_field
@@ -34,6 +34,12 @@ BLAMES = {
     "plate": "plate_area_in2",
     "certified": "strand_area_in2",
 }
+TRANSVERSE = {f"transverse_{each.name}": each.name for each in fields(Transverse)}  # by the input's name
+TRANSVERSE_BLAMES = {"depth": "transverse_depth_in", "plate": "transverse_plate_area_in2"}
+
+
+def _as_in_transverse(name: str) -> Mapping[str, Any]:
+    return Transverse.__dataclass_fields__[name].metadata
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +50,17 @@ class PourAsTyped(Slab):
     last_batched_s: float | None = field(default=None, metadata=field_range("Last truck batched"))
     ticket_f: float | None = field(default=None, metadata=field_range("Ticket temperature", 35, 110))
     low_f: float | None = field(default=None, metadata=field_range("Tonight's low", -30, 110))
+    transverse_strand_spacing_in: float | None = field(
+        default=None, metadata=_as_in_transverse("strand_spacing_in")
+    )
+    transverse_strand: Literal["0.5", "0.6"] | None = field(
+        default=None, metadata=_as_in_transverse("strand")
+    )
+    transverse_plate_area_in2: float | None = field(
+        default=None, metadata=_as_in_transverse("plate_area_in2")
+    )
+    transverse_depth_in: float | None = field(default=None, metadata=_as_in_transverse("depth_in"))
+    transverse_anchor_bars: bool = field(default=False, metadata=_as_in_transverse("anchor_bars"))
 
 
 class Offer(NamedTuple):
@@ -86,11 +103,14 @@ class PourForm(Form[PourAsTyped]):
             "reel": reels,
             "strand": STRAND_SIZES,
             "stressing": STRESSING,
+            "transverse_strand": {"": "None"} | STRAND_SIZES,
         }.items():
             self.fields[name].kind, self.fields[name].choices = "choice", choices
         for name in ("strand_area_in2", "strand_modulus_ksi"):
             self.fields[name].hint = "A reel's figure takes its place."
         self.fields["strand_offsets_in"].hint = "Empty means evenly spaced."
+        self.fields["transverse_strand_spacing_in"].hint = "Empty means none."
+        self.fields["transverse_depth_in"].hint = "Empty means mid-depth."
         self.fields["batched_s"].hint = "From the first truck's ticket."
         self.fields[
             "last_batched_s"
@@ -113,6 +133,8 @@ class PourForm(Form[PourAsTyped]):
                 reel_id = reel_id if reel and (reel.name, reel.area_in2, reel.modulus_ksi) == own else None
             values = asdict(job.slab) | asdict(job.pour)
             values |= {"mix": mix_id or KEPT, "reel": reel_id or (KEPT if job.slab.reel else "")}
+            if job.transverse:
+                values |= {key: getattr(job.transverse, name) for key, name in TRANSVERSE.items()}
             if reel_id:  # its figures must not outlive the choice of it
                 del values["strand_area_in2"], values["strand_modulus_ksi"]
         elif self.reels:
@@ -169,15 +191,44 @@ class PourForm(Form[PourAsTyped]):
             )
         except ValueError as error:
             raise InputError.at("last_batched_s", str(error)) from error
+        transverse = self.transverse(slab)
         if self.base and not self.is_new:
             old = self.base.job
-            return replace(old, slab=slab, mix=mix, pour=replace(pour, time_zone=old.pour.time_zone))
-        return Job(slab=slab, mix=mix, pour=pour, weather=Weather(low_f=sheet.low_f))
+            pour = replace(pour, time_zone=old.pour.time_zone)
+            return replace(old, slab=slab, mix=mix, pour=pour, transverse=transverse)
+        return Job(slab=slab, mix=mix, pour=pour, weather=Weather(low_f=sheet.low_f), transverse=transverse)
 
     def slab(self) -> Slab:
         """The build alone, whatever else is still to be filled in."""
+        return self._build(**dict.fromkeys(TRANSVERSE) | {"transverse_anchor_bars": False})
+
+    def transverse(self, slab: Slab) -> Transverse | None:
+        """None only if their whole section is empty."""
+        sheet = self._build()
+        told = {name: getattr(sheet, key) for key, name in TRANSVERSE.items()}
+        if all(value is None or value is False for value in told.values()):
+            return None
+        if empty := [name for name, value in told.items() if value is None and name != "depth_in"]:
+            why = "this is empty; fill it in, or empty the whole section if there are no transverse strands"
+            raise InputError(fields={f"transverse_{name}": why for name in empty})
+        transverse = Transverse(**told)
+        try:
+            transverse.as_slab(slab)
+        except ValueError as error:
+            blamed = (key for word, key in TRANSVERSE_BLAMES.items() if word in str(error))
+            raise InputError.at(next(blamed, "transverse_strand_spacing_in"), str(error)) from error
+        return transverse
+
+    def _build(self, **given: Any) -> PourAsTyped:
         return self.parse(
-            name="Slab", reel=None, mix="", batched_s=0, last_batched_s=None, ticket_f=None, low_f=None
+            name="Slab",
+            reel=None,
+            mix="",
+            batched_s=0,
+            last_batched_s=None,
+            ticket_f=None,
+            low_f=None,
+            **given,
         )
 
     def _chosen(self, name: str) -> str:

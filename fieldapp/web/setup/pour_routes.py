@@ -5,7 +5,7 @@ from dataclasses import replace
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from fieldapp.engineering.job import Job, Pour
+from fieldapp.engineering.job import Job, Pour, Slab
 from fieldapp.engineering.method.allowed_force import (
     cracking_kips,
     design_force_kips,
@@ -16,6 +16,7 @@ from fieldapp.engineering.method.anchorage import TESTED_SPLITTING_PSI
 from fieldapp.site.errors import InputError
 from fieldapp.site.setup import slabs
 from fieldapp.site.setup.settings import site_limits
+from fieldapp.units import suffix_of
 from fieldapp.web.setup.pour_form import BUILD, RARE, PourForm
 from fieldapp.web.shared.access import allow, current_author, may
 from fieldapp.web.shared.context import current_display, current_site
@@ -73,18 +74,26 @@ def _form(slab_id: str | None = None) -> PourForm:
 
 def _query_a_stronger_build(form: PourForm, job: Job) -> None:
     """No probe or break can see a size typed too large, and it raises the force. So ask once."""
-    was, show = form.base.job.slab if form.base else job.slab, form.display.quantity
+    was, show = form.base.job if form.base else job, form.display.quantity
+    before, now = _sizes(was), _sizes(job)
     larger = {
-        name: f"that is more than the {show(getattr(was, name), unit)} of {was.name}, and raises the force; "
-        "correct it, or confirm it from the drawings at the foot of this form"
-        for name, unit in (("thickness_in", "in"), ("strand_spacing_in", "in"), ("plate_area_in2", "in2"))
-        if getattr(job.slab, name) > 1.01 * getattr(was, name)
+        name: f"that is more than the {show(before[name], suffix_of(name) or '')} of {was.slab.name}, "
+        "and raises the force; correct it, or confirm it from the drawings at the foot of this form"
+        for name in now
+        if now[name] > 1.01 * before.get(name, now[name])
     }
     # The confirmation names the figures, so that other ones are queried afresh.
-    sizes = " ".join(f"{getattr(job.slab, name):g}" for name in larger)
+    sizes = " ".join(f"{now[name]:g}" for name in larger)
     if larger and request.form.get("confirmed") != sizes:
         form.values["queried"] = sizes
         raise InputError(fields=larger)
+
+
+def _sizes(job: Job) -> dict[str, float]:
+    """By the name of its input, each size that raises a force."""
+    names = ("strand_spacing_in", "plate_area_in2")
+    sizes = {name: getattr(job.slab, name) for name in ("thickness_in", *names)}
+    return sizes | {f"transverse_{name}": getattr(job.transverse, name) for name in names if job.transverse}
 
 
 def _for_the_engineer(form: PourForm) -> dict[str, object]:
@@ -104,7 +113,27 @@ def _for_the_engineer(form: PourForm) -> dict[str, object]:
         "record": record if request.method == "GET" else None,  # only a saved build can be accepted
         "untested": [form.display.say(text) for text in untested(slab)],
         "capped": (anchor_kips, design_kips) if anchor_kips < design_kips and not is_accepted else None,
+        "untested_across": _untested_across(form, slab),
     }
+
+
+def _untested_across(form: PourForm, slab: Slab) -> list[str]:
+    """Why the transverse anchors, as typed so far, need an acceptance that they do not have."""
+    try:
+        transverse = form.transverse(slab)
+    except InputError:
+        return []
+    record = None if form.is_new else form.base
+    if transverse is None:
+        return []
+    across = transverse.as_slab(slab)
+    if (
+        record
+        and record.history.approved("transverse")
+        and record.job.across().slab == replace(across, name=record.name)
+    ):
+        return []
+    return [form.display.say(text) for text in untested(across)]
 
 
 def _page(form: PourForm, **facts: object) -> ResponseReturnValue:

@@ -65,6 +65,10 @@ def settings() -> ResponseReturnValue:
     form.fields["units"].choices = SYSTEMS
     form.fields["units"].hint = "Changes what every screen shows, and no stored figure."
     form.fields["crews"].hint = "How many slabs can be stressed at once."
+    form.fields["mark_percent"].hint = (
+        "The crew pulls a slack strand to this share of the force, marks it, and measures from the mark. "
+        "20 is usual; 0 turns marks off."
+    )
     for field in form.fields.values():
         field.required = True
     if typed is not None:

@@ -62,7 +62,7 @@ def test_an_empty_site_to_a_second_pour(site, serve, open_page):
     fill(page, {"Length": "440", "Width": "24", "Thickness": "5 1/2", "Strand spacing": "16"})
     fill(page, {"Anchor plate area": "16.19"})
     page.get_by_label("Stressed from").select_option("both_ends")
-    page.get_by_label("A #4 bar above").check()
+    page.get_by_label("A #4 bar above and below each anchor").check()
     expect(page.locator(".range")).to_contain_text("thickness 5.5 in")
     fill(page, {"Thickness": "6"})
     expect(page.locator(".range")).to_be_hidden()
