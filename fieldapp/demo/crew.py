@@ -1,13 +1,16 @@
 """What the demo's simulated people do."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from fieldapp.demo import day
 from fieldapp.engineering.advice.advise import Advice
 from fieldapp.engineering.arrays import HOUR_S
-from fieldapp.engineering.method.strands import expected_elongations
+from fieldapp.engineering.history import Pull
+from fieldapp.engineering.method.elongation import judge_pull
+from fieldapp.engineering.method.marks import mark_for
 from fieldapp.engineering.method.strength_curves import curve_of
 from fieldapp.engineering.planning.breaks_due import wanted_break
 from fieldapp.site.admin.accounts import save_person
@@ -108,16 +111,22 @@ class People:
         target = day.JACK.target(advice.instruction.force_kips)
         assert target
         strand = state.strands[number - 1]
-        (expected,) = expected_elongations(state.job, strand, target[1], (end,))
+        pull = Pull(state.at_s, number, end, target[1])
+        mark = mark_for(strand.pulls, pull, day.JACK, self._site.settings.mark_percent)
+        expected = judge_pull(state.job, strand.pulls, replace(pull, mark_kips=mark.force_kips)).expected
         share = np.random.default_rng([int(state.at_s), number]).normal(1, 0.015)
         if number == slab.short_strand and not strand.pulls:
             share = 0.88
+        read_in = round(16 * (mark.stands_in + share * (expected.from_mark_in - mark.stands_in))) / 16
         report = PullReport(
             strand=number,
             end=end,
             jack=self._site.jacks()[0].id,
             gauge_psi=target[0],
-            elongation_in=round(16 * share * expected.pull_in) / 16,
+            gauge_confirmed=True,
+            mark_gauge_psi=mark.gauge_psi,
+            from_mark_in=None if mark.how == "none" else read_in,
+            elongation_in=read_in if mark.how == "none" else None,
             seating_in=0.25,
         )
         log_pull(self._site, day.CREW, slab_id, report, happened_s=state.at_s)

@@ -50,6 +50,7 @@ JACK = Jack(
     calibrated_s=MIDNIGHT_S - 30 * 86400,
     points_psi_kips=((500, 3.0), (2000, 12.4), (4000, 25.0), (6000, 37.6), (8000, 50.1)),
     ram_area_in2=6.3,
+    stroke_in=10,
 )
 
 
