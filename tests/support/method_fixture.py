@@ -21,7 +21,7 @@ from fieldapp.engineering.history import (
     Pull,
     StrandFailure,
 )
-from fieldapp.engineering.job import Job, Limits, Pour
+from fieldapp.engineering.job import Job, Limits, Pour, Transverse
 from fieldapp.engineering.method.assessment import assess
 from fieldapp.engineering.method.maturity import NurseSaul, cumulative_maturity
 from fieldapp.site.record.bodies import body_as
@@ -37,6 +37,7 @@ EVENTS = {
     "lifts": HoldLifted,
     "approvals": Approval,
     "failures": StrandFailure,
+    "transverse_pulls": Pull,
 }
 
 
@@ -60,7 +61,7 @@ def inputs_of(case):
         Probe(name, BATCHED_S + 60.0 * np.array(minutes), np.array(tenths) / 10, *tuples(rest))
         for name, minutes, tenths, *rest in case["probes"]
     ]
-    events = {part: tuple(event_of(cls, each) for each in case[part]) for part, cls in EVENTS.items()}
+    events = {part: tuple(event_of(cls, each) for each in case.get(part, ())) for part, cls in EVENTS.items()}
     return body_as(Job, case["job"]), probes, History(**events), case["at_s"]
 
 
@@ -83,6 +84,8 @@ def answers_of(state):
         "stresses": [float(each[0]) for each in (now.prestress_psi, now.expected_psi, now.upper_psi)],
         "is_blocked": state.is_blocked,
     }
+    if across := state.transverse:
+        answers["transverse"] = answers_of(across) | {"stresses": None}
     return json.loads(json.dumps(answers), parse_float=lambda text: round(float(text), 7))
 
 
@@ -134,9 +137,16 @@ def random_job(rng):
         design_force_kips=pick(rng, None, None, 30, 55),
     )
     last_s = BATCHED_S + 60 * pick(rng, 0, 0, 20, 45, 120)
-    return replace(
-        job, pour=Pour(batched_s=BATCHED_S, last_batched_s=last_s, ticket_f=pick(rng, None, 60, 75, 85))
+    pour = Pour(batched_s=BATCHED_S, last_batched_s=last_s, ticket_f=pick(rng, None, 60, 75, 85))
+    across = Transverse(
+        strand_spacing_in=240,
+        strand=pick(rng, "0.5", "0.6"),
+        plate_area_in2=16.19,
+        anchor_bars=True,
+        depth_in=pick(rng, None, None, 2.25),
     )
+    has_room = job.slab.length_ft <= 240  # so that the file stays small
+    return replace(job, pour=pour, transverse=pick(rng, None, across) if has_room else None)
 
 
 def random_probe(rng, name, role, hours, concrete_f):
@@ -182,7 +192,13 @@ def random_case(rng):
         psi *= pick(rng, 1, 1, 1, 1.2, 0.85, 0.5, 2.25) * rng.normal(1, 0.05, pick(rng, 1, 2, 3))
         witnesses = pick(rng, [False, False], [True, False], [True, False], [True, True])
         case["breaks"].append([hour(round(break_h, 2)), kind, np.round(psi).tolist(), *witnesses])
-    for what, chance in (("waiver", 0.2), ("acceptance", 0.6), ("anchorage", 0.5), ("final_strength", 0.2)):
+    for what, chance in (
+        ("waiver", 0.2),
+        ("acceptance", 0.6),
+        ("anchorage", 0.5),
+        ("final_strength", 0.2),
+        ("transverse", 0.3),
+    ):
         if rng.random() < chance:
             case["approvals"].append([hour(round(rng.uniform(0, at_h), 2)), what])
     count = len(job.slab.offsets_in)
@@ -196,6 +212,9 @@ def random_case(rng):
     case = json.loads(json.dumps(case))
     for pass_h in sorted(rng.uniform(at_h * 0.6, at_h, pick(rng, 0, 0, 1, 2))):
         add_a_pass(rng, case, hour(round(pass_h, 2)))
+    if job.transverse and (kips := assess(METHOD_VERSION, *inputs_of(case)).transverse.allowed.force_kips):
+        lengths = [round(kips * job.slab.width_ft / 450 * pick(rng, 1, 1, 0.3), 2), None]
+        case["transverse_pulls"].append([case["at_s"], 1, "A", round(kips, 1), *lengths, {"id": "across"}])
     return case
 
 
@@ -203,18 +222,21 @@ def add_a_pass(rng, case, at_s):
     job, probes, history, _ = inputs_of(case)
     allowed_kips = assess(METHOD_VERSION, job, probes, history, at_s).allowed.force_kips
     force_kips = round((allowed_kips or 12) * pick(rng, 1, 1, 0.8, 1.3), 1)
+    together = len(job.slab.ends) > 1 and bool(rng.random() < 0.3)
+    is_marked, mark_kips = rng.random() < 0.5, None if history.pulls else round(0.2 * force_kips, 1)
     for strand in range(1, len(job.slab.offsets_in) + 1):
         for end in job.slab.ends:
-            pull = Pull(at_s, strand, end, force_kips, None, pick(rng, None, None, 0.4))
-            pull = replace(pull, id=f"pull {len(history.pulls)}")
+            more = {"id": f"pull {len(history.pulls)}", "together": together}
+            more |= {"mark_kips": mark_kips} if is_marked else {}
+            pull = Pull(at_s, strand, end, force_kips, None, pick(rng, None, None, 0.4), **more)
             state = assess(METHOD_VERSION, job, [], replace(history, pulls=(*history.pulls, pull)), at_s)
-            drawn_in = [each.expected.pull_in for each in state.strands[strand - 1].pulls[-1:]]
-            if drawn_in and rng.random() < 0.9:
-                pull = replace(pull, elongation_in=round(drawn_in[0] * pick(rng, *[1] * 10, 0.8, 1.3), 2))
+            for judged in state.strands[strand - 1].pulls[-1:] if rng.random() < 0.9 else ():
+                drawn_in = judged.expected.pull_in * pick(rng, *[1] * 10, 0.8, 1.3)
+                if is_marked:
+                    more["from_mark_in"] = round(drawn_in - judged.expected.mark_offset_in, 2)
+                pull = replace(pull, elongation_in=None if is_marked else round(drawn_in, 2), **more)
             history = replace(history, pulls=(*history.pulls, pull))
-            case["pulls"].append(
-                [at_s, strand, end, force_kips, pull.elongation_in, pull.seating_in, {"id": pull.id}]
-            )
+            case["pulls"].append([at_s, strand, end, force_kips, pull.elongation_in, pull.seating_in, more])
 
 
 def write(path):

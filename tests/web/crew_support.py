@@ -1,8 +1,11 @@
 """A released pass on the Series III slab, and a crew's hands."""
 
+from dataclasses import replace
+
 from playwright.sync_api import expect
 
 from fieldapp.site.record.bodies import PullReport
+from fieldapp.site.setup.settings import save_settings
 from fieldapp.site.stressing.passes import authorise_pass
 from fieldapp.site.stressing.pulls import log_pull as record_pull
 from tests.support.decisions import lift, prove_the_jack
@@ -21,6 +24,11 @@ def release_checked(site, slab_id, force_kips=15.2, **jack):
     entry = release(site, slab_id, force_kips, **jack)
     prove_the_jack(site, slab_id)
     return entry
+
+
+def without_marks(site):
+    """As on a site from before the reference mark: each pull is measured from its own start."""
+    save_settings(site, "Inspector", replace(site.settings, mark_percent=0))
 
 
 def finish(site, slab_id):
@@ -42,6 +50,32 @@ def checks(site, slab_id):
 
 def shows(page, selector, text):
     expect(page.locator(selector)).to_contain_text(text, timeout=20000)
+
+
+def stand(page, end="A", jack=None, together=False):
+    """Answers "Where are you, and with which jack?"."""
+    expect(page.locator("#station")).to_be_visible(timeout=20000)
+    if end:
+        page.check(f"#station [name=end][value={end}]")
+    if jack:
+        page.locator("#station").get_by_label(jack).check()
+    if together:
+        page.check("#station [name=together]")
+    page.click("#start")
+
+
+def go_to(page, anchor):
+    page.click("#choose")
+    page.click(f'[data-anchor="{anchor}"]')
+
+
+def tap_pull(page, elongation):
+    """Logs a pull at its target by the keys alone, and returns how many taps that took."""
+    whole, _, fraction = elongation.partition(" ") if elongation[1:2] != "/" else ("", "", elongation)
+    keys = ["#at-target", *(f'[data-key="{key}"]' for key in (*whole, *fraction.split())), "#log"]
+    for key in keys:
+        page.click(key)
+    return len(keys)
 
 
 def type_pull(page, gauge, elongation):

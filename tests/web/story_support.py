@@ -61,7 +61,7 @@ class Screen:
         self.fill({"Elongation at the pause": elongation})
         self.fits()
         self.page.get_by_role("button", name="Check the jack").click()
-        self.shows("#target-note", "from the start")
+        self.shows("#target-note", "The check agrees")
 
     def pull(self, anchor, gauge, elongation):
         """Reads the target as a crew would, and logs what the jack and the rule gave."""

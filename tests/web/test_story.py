@@ -26,19 +26,21 @@ from fieldapp.site.sensors.readings import store_live_readings
 from fieldapp.web import create_app
 from fieldapp.web.planning.what_if import EXAMPLE
 from firmware_bridge.reading import Reading
+from tests.web.crew_support import stand
 from tests.web.story_support import Screen
 from tests.web.support import at, series3_readings
 
 INSPECTOR, CREW = ("Night inspector", "2468"), ("Jack hand", "1357")
 BUILD = ("Length", "Width", "Thickness", "Strand spacing", "Anchor plate area")
-ANCHORS = [(strand, end) for strand in (2, 1, 3) for end in "AB"]
+ANCHORS = [(strand, end) for end in "AB" for strand in (2, 1, 3)]
 
 
 @dataclass(frozen=True)
 class Pass:
     allowed: float
     gauge: int
-    draws: tuple[str, str]
+    draws: tuple[str, str]  # at each end, from its mark
+    checked: str = ""  # at the anchor that checked the jack, if that one was measured from zero
 
 
 @dataclass(frozen=True)
@@ -69,15 +71,15 @@ US = Figures(
     mark=100,
     calibration=((1000, 5), (10000, 50)),
     ram=5,
-    pause=(1700, "5 7/8"),
+    pause=(1700, "2 7/16"),
     reel=(0.217, 28500),
     build=(440, 4, 6, 16, 16.19),
     low=62,
     cylinder=(6, 12),
     splitting_load=6100,
     crushing_load=90500,
-    early=Pass(17.95, 3500, ("12 1/8", "1 3/8")),
-    final=Pass(45.8, 9100, ("18 1/2", "3 1/2")),
+    early=Pass(17.95, 3500, ("8 5/8", "1 3/8")),
+    final=Pass(45.8, 9100, ("26 7/8", "4 9/16")),
 )
 SI = Figures(
     units="si",
@@ -94,8 +96,8 @@ SI = Figures(
     cylinder=(152.4, 304.8),
     splitting_load=27.1,
     crushing_load=402.6,
-    early=Pass(79.8, 26, ("308", "34")),
-    final=Pass(203.7, 67, ("464", "87")),
+    early=Pass(79.8, 26, ("190", "34"), "308"),
+    final=Pass(203.7, 67, ("648", "115"), "766"),
 )
 
 
@@ -184,7 +186,10 @@ def release(tablet, figures, expected):
 
 def pull(phone, expected, anchors):
     for strand, end in anchors:
-        phone.pull(f"Strand {strand} · End {end}", expected.gauge, expected.draws[end == "B"])
+        if (strand, end) == (2, "B"):
+            phone.page.get_by_role("button", name="I am now at End B").click()
+        reading = ((strand, end) == ANCHORS[0] and expected.checked) or expected.draws[end == "B"]
+        phone.pull(f"Strand {strand} · End {end}", expected.gauge, reading)
         phone.shows("#verdict", "Within range" if end == "B" else "Judged with the other end")
 
 
@@ -217,6 +222,7 @@ def test_from_first_start_to_final_stressing(site, wait_until, serve, open_page,
     phone.page.reload()
     phone.follow(re.compile("Released.*Slab 1", re.IGNORECASE))
 
+    stand(phone.page)
     phone.check_the_jack("Strand 2 · End A", *figures.pause)
     pull(phone, figures.early, ANCHORS[:2])
     phone.shows("#unsent", "All sent")
@@ -240,6 +246,7 @@ def test_from_first_start_to_final_stressing(site, wait_until, serve, open_page,
     wait_until(at("11:00") + 3 * 3600)
     tablet.page.reload()
     release(tablet, figures, figures.final)
+    stand(phone.page)
     pull(phone, figures.final, ANCHORS)
     phone.shows("#unsent", "All sent")
     expect(phone.page.locator("#go")).to_be_hidden()
@@ -254,6 +261,6 @@ def test_from_first_start_to_final_stressing(site, wait_until, serve, open_page,
 
     pulls = site.slabs()[0].of_kind("pull")
     assert [(each.body["strand"], each.body["end"]) for each in pulls] == ANCHORS * 2
-    assert [each.body["verdict"] for each in pulls] == ["awaits_other_end", "within"] * 6
+    assert [each.body["verdict"] for each in pulls] == (["awaits_other_end"] * 3 + ["within"] * 3) * 2
     assert {each.author for each in pulls} == {CREW[0]}
     assert not any(each.body["flags"] for each in pulls)

@@ -87,8 +87,9 @@ def _pulls(record: SlabRecord) -> Iterator[Nonconformance]:
                 detail = Text("{set_in} was lost at seating", set_in=body["seating_in"])
             if flag in ("short", "long"):
                 drawn_in = expected["measured_before_in"] + body["elongation_in"]
+                in_all = ", both counted from a slack strand" * (body.get("from_mark_in") is not None)
                 detail = Text(
-                    "drew {drawn_in}, against {expected_in}",
+                    "drew {drawn_in}, against {expected_in}" + in_all,
                     drawn_in=drawn_in,
                     expected_in=expected["sum_in"],
                 )

@@ -63,6 +63,8 @@ def log_pull(
         if first:
             record = record.without(first.id)
             flags.append("repeat" if _agrees(first, report) else "disputed")
+            if report.from_mark_in is not None and report.mark_kips is None:  # it is the first entry's mark
+                report = replace(report, mark_kips=first.body.get("mark_kips"))
         if is_large_set(slab, report.seating_in):
             flags.append("large_set")
         evidence = site.evidence(record, at_s)

@@ -1,6 +1,5 @@
 """The crew's phone: the authorised passes, one strand at a time, and the paper card."""
 
-from itertools import groupby
 from typing import Any
 
 from flask import Blueprint, render_template, request, url_for
@@ -8,15 +7,17 @@ from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import generate_csrf
 
 from fieldapp.engineering.advice.ways_out import unsettled_breaks
+from fieldapp.engineering.job import End
 from fieldapp.site.audit.review import tails_may_be_cut
 from fieldapp.site.errors import InputError
 from fieldapp.site.stressing.board import current_board
 from fieldapp.site.stressing.passes import USABLE_OFFLINE_S
+from fieldapp.web.crew.card import card_of
 from fieldapp.web.crew.live_state import state_of
 from fieldapp.web.crew.script_text import script_words
 from fieldapp.web.crew.sent_entries import log_sent, log_sent_check, maker_token, refusal
 from fieldapp.web.crew.stops import stops_after
-from fieldapp.web.crew.targets import Work, pass_title, pause_span, span, when, work_on
+from fieldapp.web.crew.targets import Station, Work, pass_title, pause_span, span, when, work_on
 from fieldapp.web.shared.access import allow, current_author
 from fieldapp.web.shared.context import current_site, services
 
@@ -58,7 +59,7 @@ def slab(slab_id: str) -> str:
 @allow("crew")
 def state(slab_id: str) -> ResponseReturnValue:
     author, demo_clock = current_author(), services().demo_clock
-    return state_of(current_site(), slab_id, author) | {
+    return state_of(current_site(), slab_id, author, _station()) | {
         "clock_speed": demo_clock.speed if demo_clock else 1,
         "author": author,
         "maker": maker_token(author, slab_id),
@@ -77,9 +78,9 @@ def entries(slab_id: str) -> ResponseReturnValue:
         return {"refused": refusal(error)}, 422
     return {
         "id": entry.id,
-        "verdict": entry.body.get("verdict") or entry.body["what"],
-        "flags": entry.body.get("flags", []),
-        "stops": stops_after(site.assessment(site.slab(slab_id)), entry.id),
+        "verdict": entry.body.get("verdict") or entry.body.get("what", "called"),
+        "flags": [*entry.body.get("flags", []), *["part"] * entry.body.get("is_part", False)],
+        "stops": stops_after(site.assessment(site.slab(slab_id)), entry),
     }
 
 
@@ -99,13 +100,16 @@ def jack_check(slab_id: str) -> ResponseReturnValue:
 @allow("crew")
 def card(slab_id: str) -> str:
     site = current_site()
-    work = work_on(site, slab_id, site.advice(slab_id))
-    targets = work.targets if isinstance(work, Work) else ()
-    rows = [
-        (strand, {each.end: each for each in ends})
-        for strand, ends in groupby(targets, key=lambda each: each.strand)
-    ]
-    return render_template("crew/card.html", record=site.slab(slab_id), work=work, rows=rows)
+    station = _station()
+    work = work_on(site, slab_id, site.advice(slab_id), station)
+    sheet = card_of(site.slab(slab_id), work, station) if isinstance(work, Work) else None
+    return render_template("crew/card.html", record=site.slab(slab_id), work=work, card=sheet)
+
+
+def _station() -> Station:
+    ends: dict[str | None, End] = {"A": "A", "B": "B"}
+    args = request.args
+    return Station(ends.get(args.get("end")), args.get("jack") or None, args.get("together") == "true")
 
 
 def _passes() -> dict[str, Any]:

@@ -10,9 +10,10 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from fieldapp.engineering.jack import PSI_PER_GAUGE_UNIT
 from fieldapp.engineering.job import End
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import Finding, FindingKind, PullReport
-from fieldapp.site.site import Site
-from fieldapp.site.stressing.findings import log_finding
+from fieldapp.site.record.bodies import Call, Finding, FindingKind, PullReport
+from fieldapp.site.record.entry_kinds import PULL_KINDS
+from fieldapp.site.site import Filing, Site
+from fieldapp.site.stressing.findings import log_call, log_finding
 from fieldapp.site.stressing.jack_checks import log_jack_check
 from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.site.validation import build, instant_s
@@ -21,6 +22,8 @@ from fieldapp.units import Display, System
 from fieldapp.web.shared.figures import read_number
 
 MAKER_LASTS_S = 7 * 86400
+# To a phone, a transverse strand's one anchor is just a third end.
+TRANSVERSE_END = "T"
 
 
 class Sent(BaseModel):
@@ -30,9 +33,9 @@ class Sent(BaseModel):
 
     id: str = Field(pattern="^[0-9a-f]{32}$")
     maker: str
-    what: Literal["pull"] | FindingKind
+    what: Literal["pull", "call"] | FindingKind
     strand: int
-    end: End
+    end: End | Literal["T"]
     units: System
     happened_s: float
     card_time: str = ""
@@ -43,6 +46,13 @@ class Sent(BaseModel):
     elongation: str = ""
     seating: str = ""
     note: str = ""
+    gauge_confirmed: bool = False
+    together: bool = False
+    is_from_mark: bool = False  # so `elongation` and `tail_start` are from the end's mark
+    mark_gauge: str = ""  # if the mark was made in this pull
+    tail_start: str = ""
+    tail: str = ""
+    tail_seated: str = ""
 
 
 class SentCheck(BaseModel):
@@ -51,9 +61,10 @@ class SentCheck(BaseModel):
     id: str = Field(pattern="^[0-9a-f]{32}$")
     pass_id: str
     strand: int
-    end: End
+    end: End | Literal["T"]
     units: System
     elongation: str
+    jack: str = ""
 
 
 def maker_token(author: str, slab_id: str) -> str:
@@ -65,33 +76,49 @@ def log_sent(site: Site, slab_id: str, payload: object) -> Entry:
     try:
         sent = Sent.model_validate(payload)
         if stored := site.store.log.get(sent.id):
-            if stored.subject == slab_id and stored.kind in ("pull", "finding"):
+            if stored.subject == slab_id and stored.kind in (*PULL_KINDS, "finding", "call"):
                 return stored
             raise InputError.at("id", "another entry has this id; enter it again")
         author = _signer(slab_id).loads(sent.maker, max_age=MAKER_LASTS_S)
     except (ValidationError, BadData) as error:
         raise InputError(_("The tablet cannot use this entry. Enter it again.")) from error
-    display = Display(sent.units)
-    values: dict[str, Any] = {"strand": sent.strand, "end": sent.end, "note": sent.note}
-    reading = _number("gauge_psi", sent.gauge)
-    if sent.jack and sent.gauge_unit and reading is not None:
-        values |= {"jack": sent.jack, "gauge_psi": reading * PSI_PER_GAUGE_UNIT[sent.gauge_unit]}
-    elif sent.what == "pull" and reading is not None:
-        values["force_kips"] = display.to_us(reading, "kips")
     # The phone's reckoning of the tablet's time runs a little ahead, and far ahead if the demo was paused.
     happened_s = None if sent.corrects else min(sent.happened_s, site.now_s())
     if sent.card_time:
         happened_s = instant_s(sent.card_time, site.settings.time_zone, "at")
+    filing, transverse = Filing(happened_s=happened_s, entry_id=sent.id), sent.end == TRANSVERSE_END
+    values: dict[str, Any] = {"strand": sent.strand, "end": _end(sent.end)}
+    if sent.what == "call":
+        return log_call(site, author, slab_id, Call(**values, is_transverse=transverse), **filing)
+    values |= {"note": sent.note} | _reading(sent, sent.gauge, "gauge_psi", "force_kips")
     if sent.what != "pull":
-        finding = build(Finding, values | {"what": sent.what})
-        return log_finding(site, author, slab_id, finding, happened_s=happened_s, entry_id=sent.id)
-    for name, typed in (("elongation_in", sent.elongation), ("seating_in", sent.seating)):
-        if (length := _number(name, typed, fractions=sent.units == "us")) is not None:
-            values[name] = display.to_us(length, "in")
-    report = build(PullReport, values)
-    return log_pull(
-        site, author, slab_id, report, happened_s=happened_s, corrects=sent.corrects, entry_id=sent.id
-    )
+        values.pop("force_kips", None)
+        finding = build(Finding, values | {"what": sent.what, "is_transverse": transverse})
+        return log_finding(site, author, slab_id, finding, **filing)
+    values |= {"gauge_confirmed": sent.gauge_confirmed, "together": sent.together} | _lengths(sent)
+    report = build(PullReport, values | _reading(sent, sent.mark_gauge, "mark_gauge_psi", "mark_kips"))
+    filing["corrects"] = sent.corrects
+    return log_pull(site, author, slab_id, report, transverse=transverse, **filing)
+
+
+def _reading(sent: Sent, typed: str, gauge_key: str, force_key: str) -> dict[str, Any]:
+    if (reading := _number(gauge_key, typed)) is None:
+        return {}
+    if sent.jack and sent.gauge_unit:
+        return {"jack": sent.jack, gauge_key: reading * PSI_PER_GAUGE_UNIT[sent.gauge_unit]}
+    return {force_key: Display(sent.units).to_us(reading, "kips")}
+
+
+def _lengths(sent: Sent) -> dict[str, float]:
+    typed = {
+        "from_mark_in" if sent.is_from_mark else "elongation_in": sent.elongation,
+        "tail_at_mark_in" if sent.is_from_mark else "tail_before_in": sent.tail_start,
+        "tail_in": sent.tail,
+        "tail_seated_in": sent.tail_seated,
+        "seating_in": sent.seating,
+    }
+    read = {name: _number(name, text, fractions=sent.units == "us") for name, text in typed.items()}
+    return {name: Display(sent.units).to_us(each, "in") for name, each in read.items() if each is not None}
 
 
 def log_sent_check(site: Site, author: str, slab_id: str, payload: object) -> Entry:
@@ -103,8 +130,9 @@ def log_sent_check(site: Site, author: str, slab_id: str, payload: object) -> En
     if length is None:
         raise InputError(_("Give the elongation at the pause."))
     drawn_in = Display(sent.units).to_us(length, "in")
+    anchor = sent.strand, _end(sent.end)
     entry = log_jack_check(
-        site, author, slab_id, sent.pass_id, sent.strand, sent.end, drawn_in, entry_id=sent.id
+        site, author, slab_id, sent.pass_id, *anchor, drawn_in, jack_id=sent.jack, entry_id=sent.id
     )
     if (entry.subject, entry.kind) != (slab_id, "jack_check"):  # another entry has this id
         raise InputError(_("The tablet cannot use this entry. Enter it again."))
@@ -124,8 +152,19 @@ def refusal(error: InputError) -> str:
         "force_kips": reading,
         "elongation_in": _("The elongation cannot be right. Check the figure and its unit."),
         "seating_in": _("The seating loss cannot be right. Check the figure and its unit."),
+        "tail_in": _("The tail got shorter, or a length is missing. Are two of them swapped?"),
+        "tail_seated_in": _("Seating draws the tail in, but this one got longer. Are the two swapped?"),
     }
-    return " ".join(by_field[key] for key in error.fields if key in by_field) or str(error)
+    mark = _("The mark is made on the way up. Is its gauge reading right?")
+    by_field |= {"mark_gauge_psi": mark, "mark_kips": mark}
+    by_field |= dict.fromkeys(
+        ("from_mark_in", "tail_at_mark_in", "tail_before_in"), by_field["elongation_in"]
+    )
+    return " ".join(dict.fromkeys(by_field[key] for key in error.fields if key in by_field)) or str(error)
+
+
+def _end(end: str) -> End:
+    return "B" if end == "B" else "A"
 
 
 def _number(name: str, typed: str, *, fractions: bool = False) -> float | None:

@@ -7,7 +7,9 @@ from fieldapp.engineering.history import Permit, Pull
 from fieldapp.engineering.job import Job
 from fieldapp.engineering.method.assessment import Assessment
 from fieldapp.engineering.method.holds import is_too_much, judged_in_order
+from fieldapp.site.record.entry_kinds import is_transverse
 from fieldapp.site.record.slab_record import SlabRecord
+from fieldapp.store import Entry
 
 
 def too_much_kips(state: Assessment, authorised_kips: float) -> list[float]:
@@ -19,18 +21,25 @@ def too_much_kips(state: Assessment, authorised_kips: float) -> list[float]:
 def missed_last(state: Assessment, record: SlabRecord) -> bool:
     """Whether one more miss would be the second in a row. A new friction does not undo a logged miss."""
     judged = [each for each in judged_in_order(state.strands) if each.missed or each.verdict == "within"]
-    logged = {entry.id for entry in record.pulls if entry.body["verdict"] in ("short", "long")}
+    logged = {
+        entry.id
+        for entry in record.pulls_of(state.is_transverse)
+        if entry.body["verdict"] in ("short", "long")
+    }
     return any(each.missed or each.pull.id in logged for each in judged[-1:])
 
 
-def stops_after(state: Assessment, entry_id: str) -> list[str]:
+def stops_after(state: Assessment, entry: Entry) -> list[str]:
     """Why the slab is held once that entry is in, as keys of the scripts' words. Empty if it is not."""
-    causes = {hold.cause for hold in state.holds if hold.id == entry_id}
+    ids = {entry.id, entry.body.get("sum_with")}
+    causes = {hold.cause for hold in state.holds if hold.id in ids}
     if "too_much_force" in causes:
         return ["too_much_force"]
     if "pass_stopped" in causes:
-        overdrawn = {each.pull.id for each in judged_in_order(state.strands) if each.is_overdrawn}
-        return ["overdrawn" if entry_id in overdrawn else "second_miss"]
+        pulls = judged_in_order(state.of(is_transverse(entry)).strands)
+        return [
+            "overdrawn" if any(each.is_overdrawn and each.pull.id in ids for each in pulls) else "second_miss"
+        ]
     return ["slab_held"] if state.hold else []
 
 

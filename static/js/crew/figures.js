@@ -12,6 +12,8 @@ export function readNumber(typed, fractions = false) {
 
 export const readInches = (typed, units) => (units === "si" ? readNumber(typed) / MM_PER_IN : readNumber(typed, true));
 
+export const lengthOf = (lengthIn, units) => `${stretch(lengthIn, units, Math.round)} ${units === "si" ? "mm" : "in"}`;
+
 function stretch(lengthIn, units, rounded) {
   const steps = rounded(Number((Math.max(lengthIn, 0) * (units === "si" ? MM_PER_IN : 16)).toFixed(6)));
   if (units === "si") return String(steps);

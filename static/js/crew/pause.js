@@ -18,7 +18,7 @@ export async function send(state) {
   if (!elongation) return;
   const { id: pass_id, strand, end } = state.pause;
   const check = (sent = { id: sent?.elongation === elongation ? sent.id : newId(), elongation, isAsking: true });
-  const { body } = await sendNow(byId("crew").dataset.checkUrl, { id: check.id, pass_id, strand, end, elongation, units: state.units });
+  const { body } = await sendNow(byId("crew").dataset.checkUrl, { id: check.id, pass_id, strand, end, elongation, units: state.units, jack: state.jack });
   Object.assign(check, { isAsking: false, verdict: body?.verdict });
   if (!check.verdict && check === sent) form.refusePause(body?.refused ?? say("check_unanswered"));
 }

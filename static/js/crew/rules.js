@@ -1,38 +1,58 @@
 // What may be pulled, from the tablet's last word and the entries that it had not seen by then.
-import { readInches, readNumber } from "./figures.js";
+import { lengthOf, readInches, readNumber } from "./figures.js";
 
 const STOPS_SLAB = ["broken_wire", "anchor_cracking", "too_much_force", "overdrawn", "second_miss", "slab_held"];
 const NEAR_TARGET = 0.1; // further off than this share of the gauge target, only the tablet can judge a pull
-const HARMLESS = ["saved", "within", "awaits_other_end", "not_measured", "repeat", "lift_off", "logged_elsewhere"];
+const HARMLESS = ["saved", "within", "awaits_other_end", "not_measured", "repeat", "lift_off", "logged_elsewhere", "called", "call_unsent", "part", "large_set"];
 
 export const same = (a, b) => Boolean(a && b) && a.strand === b.strand && a.end === b.end;
+export const sameStrand = (a, b) => a.strand === b.strand && (a.end === "T") === (b.end === "T");
 export const isAlarm = (verdicts) => verdicts.some((each) => !HARMLESS.includes(each));
 export const stopsIn = (verdicts) => verdicts.filter((each) => STOPS_SLAB.includes(each));
 export const slabStop = (unseen) => unseen.find((entry) => stopsIn(entry.verdicts).length);
-// A pull that the phone could not judge may be one that holds the slab.
-export const awaitsTablet = (unseen) => unseen.some((entry) => entry.verdicts.includes("saved") && !entry.refused);
+// A pull that the phone could not judge may be one that holds the slab. One that stopped short needs a new target.
+export const awaitsTablet = (unseen) => unseen.some((entry) => ["saved", "part"].some((each) => entry.verdicts.includes(each)) && !entry.refused);
 
 // A correction changes the other end's range, so its strand waits for the tablet.
-export const isStopped = (unseen, strand) =>
-  unseen.some((entry) => entry.strand === strand && (isAlarm(entry.verdicts) || entry.corrects || entry.refused));
+export const isStopped = (unseen, anchor) =>
+  unseen.some((entry) => sameStrand(entry, anchor) && (isAlarm(entry.verdicts) || entry.corrects || entry.refused));
 
 export const openPause = (state, unseen) =>
-  state.pause && !slabStop(unseen) && !awaitsTablet(unseen) && !unseen.some((entry) => entry.strand === state.pause.strand) ? state.pause : null;
+  state.pause && !slabStop(unseen) && !awaitsTablet(unseen) && !unseen.some((entry) => sameStrand(entry, state.pause)) ? state.pause : null;
+
+const pullsIn = (unseen) => unseen.filter((entry) => entry.what === "pull");
+const isLeft = (unseen, anchor) => !isStopped(unseen, anchor) && !pullsIn(unseen).some((pull) => same(pull, anchor));
+
+// The tablet's own count, carried forward by what it has not seen.
+export function progress(state, unseen) {
+  const made = state.open.made + state.open.left.filter((each) => pullsIn(unseen).some((pull) => same(pull, each) && !pull.refused)).length;
+  const left = state.open.left.filter((each) => isLeft(unseen, each));
+  return { made, left, total: made + left.length };
+}
 
 export function targetsLeft(state, unseen) {
-  const pulls = unseen.filter((entry) => entry.what === "pull");
+  const pulls = pullsIn(unseen);
   return (state.pass?.targets ?? [])
-    .filter((target) => !isStopped(unseen, target.strand) && !pulls.some((pull) => same(pull, target)))
+    .filter((target) => isLeft(unseen, target) && (!target.waits || pulls.some((pull) => sameStrand(pull, target))))
     .map((target) => ({ ...target, draw: drawOf(state, target, pulls) }));
 }
 
 export const openTargets = (state, unseen) => (slabStop(unseen) || awaitsTablet(unseen) ? [] : targetsLeft(state, unseen));
 
-function drawOf(state, { strand, alone, both }, pulls) {
-  const first = both && pulls.findLast((pull) => pull.strand === strand);
+// What a pull read, as its `draw` counts it. NaN if it was not measured. The twin of site/stressing/tails.py.
+function readingIn(state, draw, typed) {
+  const inches = (name) => readInches(typed[name] ?? "", typed.units ?? state.units);
+  const loadedIn = typed.tail ? inches("tail") : inches("tail_seated") + (typed.seating ? inches("seating") : state.pass.set_in);
+  return (typed.tail_start ? loadedIn - inches("tail_start") : inches("elongation")) + (typed.is_from_mark ? 0 : draw.mark.stands_in);
+}
+
+function drawOf(state, target, pulls) {
+  const { alone, both } = target;
+  const first = both && pulls.findLast((pull) => sameStrand(pull, target));
   if (!first) return alone;
-  const drawnIn = readInches(first.elongation, first.units);
-  if (Number.isNaN(drawnIn)) return { ...both, centre_in: both.centre_in - alone.centre_in, is_judged: false, most_in: null };
+  const other = state.pass.targets.find((each) => same(each, first)).alone;
+  const drawnIn = readingIn(state, other, first);
+  if (Number.isNaN(drawnIn)) return { ...both, centre_in: both.centre_in - other.centre_in, is_judged: false, most_in: null };
   return moved(state, both, first, drawnIn); // either end's force moves the sum alike
 }
 
@@ -59,21 +79,36 @@ export function basisAt(state, unseen, anchor) {
   const last = unseen.findLast((entry) => entry.what === "pull");
   const isMiss = last?.verdicts.some((each) => each === "short" || each === "long");
   const followsMiss = isMiss || (!last?.verdicts.includes("within") && (last?.basis?.followsMiss ?? state.pass.missed_last));
-  return { passId: state.pass.id, draw: target.draw, tooMuchPsi: state.pass.too_much_psi[anchor.strand - 1], followsMiss };
+  return { passId: state.pass.id, jack: state.jack, draw: target.draw, tooMuchPsi: state.pass.too_much_psi[anchor.strand - 1], followsMiss };
 }
 
 // The twin of judge_pull and pull_holds in fieldapp/engineering/method.
 export function provisionalVerdicts(state, basis, typed) {
-  if (!basis || basis.passId !== state.pass?.id) return ["saved"];
+  if (!basis || basis.passId !== state.pass?.id || basis.jack !== state.jack) return ["saved"];
   const psi = psiOf(state, typed);
-  const force = [psi > state.pass.most_psi && "over_force", psi > basis.tooMuchPsi + 0.01 && "too_much_force"].filter(Boolean);
-  if (!(Math.abs(psi / state.pass.gauge_psi - 1) <= NEAR_TARGET + 1e-9)) return [...force, "saved"];
+  const flags = [psi > state.pass.most_psi && "over_force", psi > basis.tooMuchPsi + 0.01 && "too_much_force"].filter(Boolean);
+  const isMarkedElsewhere = (typed.mark_gauge || null) !== basis.draw.mark.gauge;
+  if (isMarkedElsewhere || psi <= state.pass.part_psi || !(Math.abs(psi / state.pass.gauge_psi - 1) <= NEAR_TARGET + 1e-9)) return [...flags, "saved"];
   const draw = moved(state, basis.draw, typed);
-  const drawnIn = readInches(typed.elongation, state.units);
-  if (Number.isNaN(drawnIn) || draw.most_in === null) return [...force, "not_measured"];
+  const drawnIn = readingIn(state, draw, typed);
+  const inches = (name) => readInches(typed[name] ?? "", state.units);
+  const setIn = typed.tail && typed.tail_seated ? inches("tail") - inches("tail_seated") : inches("seating");
+  if (setIn > state.pass.most_set_in + 1e-6) flags.push("large_set");
+  if (Number.isNaN(drawnIn) || draw.most_in === null) return [...flags, "not_measured"];
   const offIn = drawnIn - draw.centre_in;
   const isMiss = draw.is_judged && Math.abs(offIn) > draw.tolerance_in + 1e-9;
   const verdict = isMiss ? (offIn < 0 ? "short" : "long") : draw.is_judged ? "within" : "awaits_other_end";
   const stop = drawnIn > draw.most_in ? ["overdrawn"] : isMiss && basis.followsMiss ? ["second_miss"] : [];
-  return [verdict, ...force, ...stop];
+  return [verdict, ...flags, ...stop];
+}
+
+// What to ask before logging figures that are more likely a slip than a pull. Nothing, if they look sound.
+export function doubtAbout(state, basis, typed) {
+  if (!basis || basis.passId !== state.pass?.id) return null;
+  const { centre_in, mark, together } = basis.draw;
+  const readIn = readingIn(state, basis.draw, typed);
+  if (psiOf(state, typed) <= state.pass.part_psi) return { key: "under_target", about: "gauge" };
+  if (readIn < mark.stands_in - 0.5) return { key: "behind_mark", length: lengthOf(mark.stands_in, state.units) };
+  const isFarShort = !together && centre_in - readIn > Math.max(2, (centre_in - mark.stands_in) / 4);
+  return isFarShort ? { key: "far_short", length: lengthOf(centre_in, state.units) } : null;
 }

@@ -1,11 +1,14 @@
 // One slab's crew page: hears the tablet, chooses the strand, and queues what is logged.
 import { secondsSince, stopwatch, wasSetBack } from "./clock.js";
-import { duration, readNumber } from "./figures.js";
+import { duration } from "./figures.js";
+import { askForFinding } from "./finding.js";
 import * as form from "./form.js";
+import { recall, remember } from "./memory.js";
 import * as outbox from "./outbox.js";
 import { listStrands, nameOf, showTarget, showVerdict, verdictText } from "./panel.js";
 import * as pause from "./pause.js";
-import { awaitsTablet, basisAt, isAlarm, isStopped, openPause, openTargets, provisionalVerdicts, same, slabStop, stopsIn, targetsLeft } from "./rules.js";
+import { awaitsTablet, basisAt, doubtAbout, isAlarm, isStopped, openPause, openTargets, progress, provisionalVerdicts, same, slabStop, stopsIn } from "./rules.js";
+import * as station from "./station.js";
 import { showUnsent } from "./unsent.js";
 import { byId, say, write } from "./words.js";
 
@@ -20,8 +23,10 @@ let status = 200; // of the last try
 let anchor = null; // what the form is for
 let isPinned = false; // chosen by hand, so the page does not move on
 let revising = null; // the entry that the form corrects, or replaces if it was refused
+let isRecording = false; // a pull that was made already, whatever the panel would say
+let questioned = ""; // the figures last asked about; sent again, they are logged
 let verdict = null;
-let alarms = []; // each stands in place of the go until it is read
+let alarms = recall("alarms") ?? []; // each stands in place of the go until it is corrected or called in
 let tapped = null;
 const raised = new Map(); // so that the tablet's agreeing with a provisional alarm does not sound it twice
 const known = new Map(); // entries that `state` may not reflect, sent or not
@@ -34,63 +39,102 @@ function unseen() {
 const isSignedOut = () => status === 401 || status === 403;
 const isUsable = () => !isSignedOut() && !wasSetBack(asked) && secondsSince(asked) < (state.pass ?? state.pause).usable_s;
 const isOffline = () => status !== 200 || secondsSince(asked) > SILENT_S;
-const targets = () => (state.pass && isUsable() ? openTargets(state, unseen()) : []);
-const isHeld = (at) => isStopped(unseen(), at.strand) || state.anchors.some((each) => same(each, at) && each.held);
+const targets = () => (state.pass && isUsable() && station.fits(state) ? openTargets(state, unseen()) : []);
+const isHeld = (at) => isStopped(unseen(), at) || state.anchors.some((each) => same(each, at) && each.held);
 // In range, the page waits a moment for a correction's outcome and does not leave a strand half pulled.
 const awaitsCorrection = () => status === 200 && unseen().some((entry) => entry.corrects && !entry.refused);
 const isDoubleTap = () => tapped && secondsSince(tapped) < DOUBLE_TAP_S;
-const stageOf = (told) => told?.pass?.id ?? (told?.pause && [told.pause.id, told.pause.strand, told.pause.end].join());
+const stageOf = (told) => told?.pass?.id ?? (told?.pause && [told.pause.id, told.jack, told.pause.strand, told.pause.end].join());
 
 function following(among) {
   const place = (at) => state.anchors.findIndex((each) => same(each, at));
-  const otherEnd = among.find((each) => each.strand === anchor?.strand && !same(each, anchor) && among !== state.anchors);
-  return otherEnd ?? among.find((each) => place(each) > place(anchor)) ?? among[0];
+  return among.find((each) => each.was_paused) ?? among.find((each) => place(each) > place(anchor)) ?? among[0];
 }
 
+// A Stop that this phone's own entry raised. Nothing else is offered until one of its two buttons is used.
+function ownStop(entry) {
+  const stops = stopsIn(entry.verdicts);
+  const isProvisional = entry.what === "pull" && !entry.isAnswered;
+  const detail = say(!stops.length ? "leave_it" : isProvisional ? "until_answered" : "until_lifted");
+  return { look: "stop", title: verdictText(stops.length ? stops : entry.verdicts), detail, about: entry };
+}
+
+function whatIsLeft(open) {
+  const { end } = station.current(state);
+  const { left } = progress(state, unseen());
+  const other = left.find((each) => each.end !== end)?.end;
+  if (open.some((each) => each.end === end)) return wait("logged", { resume: say("next_strand") });
+  if (left.some((each) => each.end === end)) return wait("other_end_first");
+  if (!other) return wait("finished");
+  const buttons = { walk: say("walk", { end: other }) };
+  return { look: "wait", title: say("end_finished", { end }), detail: say("end_finished_detail", { end: other }), buttons, isOver: true };
+}
+
+const stop = (title, detail, buttons) => ({ look: "stop", title, detail, buttons });
+const wait = (key, buttons) => ({ look: "wait", title: say(key), detail: say(`${key}_detail`), buttons });
+
 function instruction(open) {
-  const stop = (title, detail, button) => ({ look: "stop", title, detail, button });
-  const wait = (key, button) => ({ look: "wait", title: say(key), detail: say(`${key}_detail`), button });
-  const found = slabStop(unseen());
-  if (found) {
-    const isProvisional = found.what === "pull" && !found.isAnswered;
-    return { ...stop(verdictText(stopsIn(found.verdicts)), say(isProvisional ? "until_answered" : "until_lifted")), about: found };
-  }
-  if (pause.hasFailed()) return stop(say("check_failed"), say("let_down"));
-  if (isSignedOut()) return stop(say("signed_out"), "", "sign-in");
-  if (revising || form.timeFromCard()) return wait("recording", "resume");
-  if (state.why?.is_stop) return stop(state.why.title, state.why.detail);
-  if (alarms.length) return { ...stop(verdictText(alarms[0].verdicts), say("call"), "understood"), about: alarms[0] };
-  if (state.why && !state.pause) return { ...state.why, look: state.why.is_done ? "done" : "wait" };
+  const recording = { ...wait("recording", { resume: say("back") }), isRecording: true };
+  if (revising) return recording;
+  if (alarms.length) return { ...ownStop(alarms[0]), buttons: { mistyped: alarms[0].what === "pull", call: true }, isLocked: true };
+  if (isRecording || form.timeFromCard()) return recording;
+  if (slabStop(unseen())) return ownStop(slabStop(unseen()));
+  if (pause.hasFailed()) return stop(say("check_failed"), say("let_down"), { call: true });
+  if (isSignedOut()) return stop(say("signed_out"), "", { "sign-in": true });
+  if (state.why?.is_stop) return stop(state.why.title, state.why.detail, { call: true });
+  if (!state.open) return { ...state.why, look: state.why.is_done ? "done" : "wait", isOver: true };
+  if (station.isAsking(state)) return { look: "wait", isAsking: true };
+  if (!station.fits(state)) return wait("no_target_yet");
+  if (!state.pass && !state.pause) return { ...state.why, look: "wait" };
   if (!isUsable()) return stop(say("ran_out"), say("ran_out_detail"));
-  if (state.pause && (isPinned || form.isTyping())) return wait("recording", "resume");
-  if (openPause(state, unseen())) return { look: "pause", pause: state.pause, note: isOffline() ? "pause_offline" : "pause_note" };
+  const { end, together } = station.current(state);
+  if (state.pause && state.pause.end !== end) return whatIsLeft(open);
+  if (state.pause && (isPinned || form.isTyping())) return recording;
+  if (openPause(state, unseen())) return { look: "pause", pause: state.pause, notes: [isOffline() ? "pause_offline" : "pause_note", together && "alone"] };
   if (state.pause || awaitsTablet(unseen())) return { look: "wait", title: say("unjudged"), detail: isOffline() ? say("until_answered") : "" };
-  const target = open.find((each) => same(each, anchor));
-  if (target) return { look: "go", target, note: target.was_paused && "after_pause" };
+  const target = open.find((each) => same(each, anchor) && each.end === end);
+  if (target) return { look: "go", target, notes: [target.was_paused && "after_pause", target.draw.together && "with_other_crew"] };
   if (awaitsCorrection()) return wait("recording");
-  if (isHeld(anchor)) return stop(say("held_strand"), say("call"), open.length && "resume");
-  return open.length ? wait("logged", "resume") : wait("finished");
+  if (isPinned && isHeld(anchor)) return stop(say("held_strand"), say("leave_it"), { resume: say("next_strand") });
+  return form.isTyping() ? wait("logged", { resume: say("next_strand") }) : whatIsLeft(open);
+}
+
+function chooseAnchor(open) {
+  const here = open.filter((each) => each.end === station.current(state).end);
+  if (isPinned || revising || isRecording || form.isTyping() || form.timeFromCard() || awaitsCorrection()) return;
+  if (here.length && !here.some((each) => same(each, anchor))) anchor = following(here);
+  if (state.pause && station.fits(state)) anchor = state.pause;
+}
+
+function drawForm(open, shown, name) {
+  // Figures that were being typed stay in reach, but never under a Stop.
+  byId("pull").hidden = !(shown.target || shown.pause || shown.isRecording || (shown.look === "wait" && form.isTyping()));
+  form.askAtPause(Boolean(shown.pause));
+  const { how, tail } = state.anchors.find((each) => same(each, anchor)) ?? {};
+  const { mark = { how }, together } = open.find((each) => same(each, anchor))?.draw ?? {};
+  if (anchor && !revising) form.measureFrom(anchor, { ...mark, tail, together }, Boolean(shown.target));
+  form.label(state, station.current(state)?.jack ?? state.jack, shown.target && state.pass.gauge);
+  const time = form.timeFromCard().slice(11);
+  const logs = questioned ? "log_as_typed" : revising?.corrects ? "log_correction" : time ? "log_card" : "log";
+  write("log", say(form.isAtPause() ? (pause.isAsking() ? "asking" : "send_check") : logs, { anchor: name, time }));
 }
 
 function draw() {
   showUnsent((entry) => (entry.what === "pull" && entry.url === state?.entries_url ? () => revise(entry) : null));
   if (!state) return;
   const open = targets();
-  const mayMove = !isPinned && !revising && !form.isTyping() && !form.timeFromCard() && !awaitsCorrection();
-  if (mayMove && open.length && !open.some((each) => same(each, anchor))) anchor = following(open);
-  if (mayMove && state.pause) anchor = state.pause;
-  anchor ??= state.anchors[0];
+  chooseAnchor(open);
   const shown = instruction(open);
-  const name = nameOf(state, anchor);
-  showTarget(state, shown.about ? nameOf(state, shown.about) : name, shown);
-  showVerdict(verdict);
-  form.label(state);
-  form.askAtPause(Boolean(shown.pause));
-  byId("pulled-anyway").hidden = !form.isAtPause();
-  const time = form.timeFromCard().slice(11);
-  const logs = revising?.corrects ? "log_correction" : time ? "log_card" : "log";
-  write("log", say(form.isAtPause() ? (pause.isAsking() ? "asking" : "send_check") : logs, { anchor: name, time }));
-  write("pass", state.pass ? `${state.pass.title} · ${say("left", { count: targetsLeft(state, unseen()).length })}` : (state.pause?.title ?? ""));
+  if (shown.isRecording || form.isTyping()) anchor ??= state.anchors[0];
+  const name = (shown.about ?? anchor) ? nameOf(state, shown.about ?? anchor) : slab;
+  showTarget(state, shown.isOver && !form.isTyping() ? slab : name, shown);
+  // A green verdict on an earlier strand must not stand beside a Stop, or beside the next strand's figures.
+  const isStale = verdict && !isAlarm(verdict.verdicts) && !verdict.isCall && (shown.look === "stop" || form.isTyping());
+  showVerdict(shown.isLocked ? { verdicts: alarms[0].verdicts, isProvisional: !alarms[0].isAnswered, detail: detailOf(alarms[0]) } : isStale ? null : verdict);
+  station.show(state, Boolean(shown.isAsking));
+  byId("work").hidden = Boolean(shown.isAsking);
+  drawForm(open, shown, name);
+  write("pass", state.open ? `${state.open.title} · ${say("made", progress(state, unseen()))}` : "");
   const ageS = secondsSince(asked);
   const usable = isOffline() && open.length ? `. ${say("usable", { age: duration(state.pass.usable_s - ageS) })}` : "";
   write("age", say(isOffline() ? "offline" : "live", { age: duration(ageS) }) + usable);
@@ -99,23 +143,29 @@ function draw() {
   const mayCut = state.tails_may_be_cut && !isOffline() && !wasSetBack(asked) && !unseen().length;
   byId("tails-cut").hidden = !mayCut;
   byId("tails-keep").hidden = mayCut;
-  byId("tails-keep").classList.toggle("is-last", Boolean(state.pass ?? state.pause)); // during a pass, the keypad needs the room
-  byId("pull").hidden = byId("tools").hidden = false;
+  byId("tails-keep").classList.toggle("is-last", Boolean(state.open)); // during a pass, the keypad needs the room
+  byId("tools").hidden = Boolean(shown.isLocked);
+  byId("move").disabled = !state.open || Boolean(shown.isRecording);
   byId("correct").disabled = !lastPull();
+  byId("card").search = station.current(state) ? station.query() : "";
 }
 
+const detailOf = (entry) => [entry.slab !== slab && entry.slab, state ? nameOf(state, entry) : say("anchor", entry), entry.summary].filter(Boolean).join(" · ");
+const setAlarms = (them) => (alarms = remember("alarms", them));
+
 function judge(entry, verdicts, isProvisional) {
+  const isCall = entry.what === "call";
+  verdict = { verdicts, isProvisional: isProvisional && !isCall, isCall, detail: detailOf(entry) };
+  const alarm = { ...entry, verdicts, isAnswered: !isProvisional };
   const wasRaised = raised.get(entry.id) === verdictText(verdicts);
   raised.set(entry.id, verdictText(verdicts));
-  const detail = `${entry.slab === slab ? "" : `${entry.slab} · `}${say("anchor", entry)} · ${entry.summary}`;
-  verdict = { verdicts, isProvisional, detail };
-  if (wasRaised) return;
-  alarms = alarms.filter((each) => each.id !== entry.id && each.id !== entry.corrects);
-  if (isAlarm(verdicts) && entry.slab === slab) {
-    alarms.push({ ...entry, verdicts });
-    navigator.userActivation?.hasBeenActive && navigator.vibrate?.([300, 100, 300]);
-    scrollTo(0, 0);
-  }
+  if (wasRaised) return setAlarms(alarms.map((each) => (each.id === entry.id ? alarm : each)));
+  // The tablet's answer on an entry that is corrected meanwhile is no news.
+  const isNews = isAlarm(verdicts) && entry.slab === slab && !outbox.waiting().some((each) => each.corrects === entry.id);
+  setAlarms([...alarms.filter((each) => each.id !== entry.id && each.id !== entry.corrects), ...(isNews ? [alarm] : [])]);
+  if (!isNews) return;
+  navigator.userActivation?.hasBeenActive && navigator.vibrate?.([300, 100, 300]);
+  scrollTo(0, 0);
 }
 
 function answered(entry, answer) {
@@ -133,14 +183,16 @@ function answered(entry, answer) {
 function heard(fresh, mark, gone) {
   const had = state && targets().some((each) => same(each, anchor)) && state.pass.id;
   const isNew = stageOf(fresh) !== stageOf(state);
+  const isNewPass = fresh.open?.id !== state?.open?.id;
   [state, asked] = [fresh, mark];
+  station.settle(state);
   for (const id of gone) known.delete(id);
   if (isNew) pause.forget();
   if (!stageOf(state)) return;
-  if (isNew && !alarms.length) verdict = null; // it was about an earlier pass
-  if (isNew && !form.isTyping() && !revising) [anchor, isPinned] = [state.pass?.targets.find((each) => each.was_paused) ?? null, false];
+  if (isNewPass) verdict = null; // it was about an earlier one
+  if (isNew && !form.isTyping() && !revising && !isRecording) [anchor, isPinned] = [null, false];
   else if (state.pass && had === state.pass.id && !state.pass.targets.some((each) => same(each, anchor))) {
-    isPinned = false;
+    isPinned = isHeld(anchor); // the crew may have a jack on it, so it must be told
     if (!isHeld(anchor)) verdict = { verdicts: ["logged_elsewhere"], detail: nameOf(state, anchor) };
   }
 }
@@ -159,7 +211,7 @@ async function sync() {
     const waiting = new Set(outbox.waiting().map((entry) => entry.id));
     const gone = [...known.keys()].filter((id) => !waiting.has(id));
     const mark = stopwatch();
-    const answer = await outbox.ask(stateUrl);
+    const answer = await outbox.ask(stateUrl + station.query());
     status = answer.status === 200 && !answer.body ? 0 : answer.status || (isSignedOut() ? status : 0);
     if (status === 200) heard(answer.body, mark, gone);
     draw();
@@ -186,7 +238,7 @@ function lastPull() {
 function revise(entry) {
   revising = entry.refused ? { replaces: entry, corrects: entry.corrects } : { corrects: entry.id };
   revising.basisAt = (at) => (same(at, entry) ? entry.basis : null);
-  anchor = entry;
+  [anchor, questioned] = [entry, ""];
   form.reset(entry.refused ? entry.card_time : "");
   form.fill(entry);
   byId("more").open ||= Boolean(form.timeFromCard());
@@ -195,9 +247,18 @@ function revise(entry) {
 }
 
 function resume() {
-  [revising, isPinned] = [null, false];
+  if (isRecording || revising || form.timeFromCard()) anchor = null;
+  [revising, isPinned, isRecording, questioned] = [null, false, false, ""];
   form.reset();
   draw();
+}
+
+function moved() {
+  if (!form.isTyping()) anchor = null;
+  isPinned = false;
+  scrollTo(0, 0);
+  draw();
+  sync();
 }
 
 async function sendCheck() {
@@ -211,53 +272,38 @@ async function sendCheck() {
 
 byId("pull").addEventListener("submit", (event) => {
   event.preventDefault();
+  if (byId("pull").hidden) return;
   if (form.isAtPause()) return sendCheck();
-  if (isDoubleTap() && !form.isTyping()) return;
+  if (isDoubleTap() && (questioned || !form.isTyping())) return;
   const typed = form.read(state);
   if (!typed) return;
-  const basis = typed.card_time ? null : revising ? revising.basisAt(anchor) : basisAt(state, unseen(), anchor);
+  const basis = typed.card_time || !station.fits(state) ? null : revising ? revising.basisAt(anchor) : basisAt(state, unseen(), anchor);
+  const doubt = !questioned && !revising && doubtAbout(state, basis, typed);
+  if (doubt) {
+    [questioned, tapped] = [typed.summary, stopwatch()];
+    form.ask({ ...doubt, text: say(doubt.key, doubt) });
+    return draw();
+  }
   const values = { ...typed, what: "pull", corrects: revising?.corrects, basis, verdicts: provisionalVerdicts(state, basis, typed) };
   const replaced = revising?.replaces;
   queue(anchor, replaced ? { ...values, happened_s: replaced.happened_s } : values);
   if (replaced) outbox.drop(replaced.id);
-  if (!revising && (typed.card_time || !state.pass)) anchor = following(state.anchors);
-  if (revising) form.reset();
-  else form.fill();
-  [revising, isPinned] = [null, false];
+  if (!revising && typed.card_time) anchor = following(state.anchors);
+  if (revising || isRecording) form.reset(revising ? "" : typed.card_time);
+  else form.clear();
+  [revising, isPinned, isRecording, questioned] = [null, false, false, ""];
   draw();
   if (!alarms.length) byId("verdict").scrollIntoView({ block: "nearest" });
 });
-
-byId("report").addEventListener("click", () => {
-  const options = state.anchors.map((each, place) => new Option(nameOf(state, each), place, false, same(each, anchor)));
-  byId("finding-anchor").replaceChildren(...options);
-  byId("finding-problem").hidden = true;
-  byId("finding").showModal();
-});
-
-byId("finding").addEventListener("click", (event) => {
-  const what = event.target.closest("button")?.value;
-  if (!what || !byId("finding").open) return;
-  const jack = form.jackOf(state);
-  const gauge = what === "lift_off" ? byId("lift-off").value : "";
-  if (what === "lift_off" && !(jack && readNumber(gauge) >= 0)) {
-    write("finding-problem", say("bad_gauge"));
-    byId("finding-problem").hidden = false;
-    return byId("lift-off").focus();
-  }
-  byId("finding").close();
-  const summary = gauge ? `${say(what)} ${gauge} ${jack.unit}` : say(what);
-  const values = { what, gauge, summary, jack: jack?.id, gauge_unit: jack?.unit, note: byId("finding-note").value };
-  queue(state.anchors[byId("finding-anchor").value], { ...values, verdicts: [what] });
-  byId("finding-note").value = byId("lift-off").value = "";
-  draw();
-});
+byId("pull").addEventListener("input", () => (questioned = ""));
 
 byId("choose").addEventListener("click", () => {
   const open = targets();
   const standingOf = (at) => (open.some((each) => same(each, at)) ? "to_pull" : isHeld(at) ? "stopped" : "no_target");
   listStrands(state, standingOf, (chosen) => {
     [anchor, isPinned] = [chosen, true];
+    if (standingOf(chosen) === "to_pull") station.moveTo(chosen.end);
+    else isRecording ||= standingOf(chosen) === "no_target" && !revising && !state.why?.is_stop && !slabStop(unseen());
     byId("strands").close();
     scrollTo(0, 0);
     draw();
@@ -265,16 +311,32 @@ byId("choose").addEventListener("click", () => {
   byId("strands").showModal();
 });
 
-byId("pulled-anyway").addEventListener("click", () => {
-  isPinned = true;
-  scrollTo(0, 0);
-  draw();
-});
-byId("correct").addEventListener("click", () => revise(lastPull()));
-byId("resume").addEventListener("click", resume);
-byId("understood").addEventListener("click", () => {
-  alarms.shift();
-  draw();
+const taps = {
+  report: () => askForFinding(state, anchor, form.jackOf(state), (at, values) => (queue(at, values), draw())),
+  move: station.change,
+  walk: () => (station.moveTo(state.open.ends.find((end) => end !== station.current(state).end)), moved()),
+  "pulled-anyway": () => (isRecording = true),
+  correct: () => revise(lastPull()),
+  mistyped: () => revise(alarms[0]),
+  call() {
+    const [alarm, ...others] = alarms;
+    if (isDoubleTap() && !alarm) return;
+    if (alarm && !form.isTyping()) [anchor, isPinned] = [alarm, true];
+    setAlarms(others);
+    queue(alarm ?? anchor ?? state.anchors[0], { what: "call", summary: "", verdicts: ["call_unsent"] });
+  },
+  resume,
+};
+for (const [id, act] of Object.entries(taps)) {
+  byId(id).addEventListener("click", () => {
+    act();
+    scrollTo(0, 0);
+    draw();
+  });
+}
+station.onChosen(() => {
+  form.forgetTarget();
+  moved();
 });
 byId("more").addEventListener("change", draw);
 for (const name of ["online", "pageshow", "visibilitychange"]) {

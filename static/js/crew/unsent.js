@@ -22,7 +22,7 @@ export function showUnsent(editorOf = () => null) {
 
 function notice(entry, edit) {
   const box = byId("refused-entry").content.cloneNode(true);
-  box.querySelector("strong").textContent = `${say("refused")}: ${entry.slab} · ${say("anchor", entry)}`;
+  box.querySelector("strong").textContent = `${say("refused")}: ${entry.slab} · ${say(entry.end === "T" ? "transverse" : "anchor", entry)}`;
   box.querySelector("[data-typed]").textContent = `${entry.summary} · ${entry.author}`;
   box.querySelector("[data-why]").textContent = entry.refused;
   Object.assign(box.querySelector("[name=edit]"), { hidden: !edit, onclick: edit });

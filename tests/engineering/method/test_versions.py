@@ -16,6 +16,7 @@ def test_a_version_reproduces_its_recorded_answers(version):
 
 def test_the_recorded_answers_reach_every_limit_of_version_2():
     answers = [case["answers"] for case in recorded(2)]
+    answers += [each["transverse"] for each in answers if "transverse" in each]
     assert {
         key for each in answers for *_, governs, limits in each["allowed"] for key in (governs, *limits)
     } == set(LIMIT_NAMES)

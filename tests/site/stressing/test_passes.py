@@ -63,7 +63,8 @@ def test_a_released_pass_fixes_the_force_and_ends_with_its_last_anchor(night):
     night.release()
     assert night.site.advice(night.slab_id).instruction.force_kips == 17.5
     anchors = night.released.left
-    assert (len(anchors), anchors[:3]) == (36, ((9, "A"), (9, "B"), (10, "A")))
+    assert (len(anchors), anchors[:3]) == (36, ((9, "A"), (10, "A"), (8, "A")))
+    assert anchors[17:19] == ((18, "A"), (9, "B"))  # the crew walks once
     for done, anchor in enumerate(anchors):
         assert night.released.left == anchors[done:]
         night.pull(*anchor)

@@ -13,12 +13,13 @@ from fieldapp.site.record.bodies import Decision
 from fieldapp.site.site import new_id
 from fieldapp.site.stressing.decisions import withdraw
 from fieldapp.web import create_app
-from tests.web.crew_support import PHONE, checks, log_pull, pulls, release, shows
+from tests.web.crew_support import PHONE, checks, log_pull, pulls, release, shows, stand, without_marks
 from tests.web.support import use_si, words_of
 
 
 @pytest.fixture
 def released(site, slab_id):
+    without_marks(site)
     return release(site, slab_id)
 
 
@@ -36,6 +37,7 @@ def send(client, slab_id, released):
 @pytest.fixture
 def page(site, slab_id, released, serve, open_page):
     page = open_page(f"{serve(create_app(site))}/crew/slabs/{slab_id}", PHONE, role="crew")
+    stand(page)
     shows(page, "#target-note", "New calibration: pull to 1500 psi, hold it there, and measure")
     return page
 
@@ -52,6 +54,7 @@ def test_the_state_and_the_list_hold_the_pause_and_no_target(client, slab_id, re
 
 def test_a_check_in_millimetres_is_logged_once(site, client, slab_id, send):
     use_si(site)
+    without_marks(site)
     assert client.get(f"/crew/slabs/{slab_id}/state").json["pause"]["range"] == "123 – 140 mm"
     check = {"id": new_id(), "units": "si", "elongation": "127"}
     assert send(**check).json == send(**check).json == {"id": check["id"], "verdict": "within"}
@@ -93,26 +96,26 @@ def test_the_card_with_a_pause_is_one_sheet(page, code, paper):
 
 def test_a_check_that_agrees_leads_on_to_the_target_despite_a_double_tap(site, slab_id, page):
     assert "3000" not in page.text_content("#target")
-    for key in "5 1/4":
+    for key in ("5", "1/4"):
         page.click(f'[data-key="{key}"]')
     page.dblclick("#log")
     shows(page, "#target-gauge", "3000")
     page.click("#log")
     page.reload()
     shows(page, "#anchor", "Strand 9 · End A")
-    shows(page, "#target-note", "from the start, not from the pause")
+    shows(page, "#target-note", "Do not measure from the pause")
     assert ([each.author for each in checks(site, slab_id)], pulls(site, slab_id)) == (["Crew"], [])
     log_pull(page, "3000", "10 1/2")
-    shows(page, "#anchor", "Strand 9 · End B")
+    shows(page, "#anchor", "Strand 10 · End A")
     expect(page.locator("#target-note")).to_be_empty()
 
 
 def test_a_check_that_does_not_agree_stops_the_slab(site, slab_id, page):
-    page.route("**/state", lambda route: route.abort())  # the answer alone must stop the crew
+    page.route("**/state*", lambda route: route.abort())  # the answer alone must stop the crew
     page.fill("#drawn", "7")
     page.click("#log")
     shows(page, "#why-detail", "Stop. Let the jack down. Call the inspector.")
-    page.unroute("**/state")
+    page.unroute("**/state*")
     page.reload()
     shows(page, "#why-detail", "Stop. Let the jack down. Call the inspector.")
     assert site.advice(slab_id).state.hold.id == checks(site, slab_id)[0].id
@@ -134,7 +137,7 @@ def test_a_check_is_never_queued(site, slab_id, page):
 
 
 def test_a_check_whose_answer_was_lost_is_logged_once(site, slab_id, page):
-    page.route("**/state", lambda route: route.abort())
+    page.route("**/state*", lambda route: route.abort())
     page.route("**/jack-check", lambda route: (route.fetch(), route.abort()), times=1)
     page.fill("#drawn", "5 1/4")
     page.click("#log")
