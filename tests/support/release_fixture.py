@@ -8,6 +8,7 @@ import sys
 import tempfile
 from collections import Counter
 from contextlib import closing
+from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
 
@@ -15,22 +16,34 @@ from PIL import Image
 
 from fieldapp.demo import day
 from fieldapp.desk.pavement_losses import LossSettings
-from fieldapp.engineering.job import Weather
+from fieldapp.engineering.job import Transverse, Weather
 from fieldapp.reports.snapshot import Snapshot
 from fieldapp.reports.tables import Tables
 from fieldapp.site.audit import review
 from fieldapp.site.audit.as_of import as_of
-from fieldapp.site.record.bodies import Crack, Decision, Exclusion, Finding, Handheld, Note, Ruling
+from fieldapp.site.record.bodies import (
+    Call,
+    Crack,
+    Decision,
+    Exclusion,
+    Finding,
+    Handheld,
+    Note,
+    PullReport,
+    Ruling,
+)
 from fieldapp.site.record.specimens import from_loads
 from fieldapp.site.sensors.channels import exclude_probe
 from fieldapp.site.sensors.readings import log_handheld
 from fieldapp.site.setup.materials import accept_jack
 from fieldapp.site.setup.settings import save_loss_settings
+from fieldapp.site.setup.slabs import save_slab
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.breaks import check_break, log_break
 from fieldapp.site.stressing.decisions import Phoned, decide, withdraw
-from fieldapp.site.stressing.findings import log_finding
+from fieldapp.site.stressing.findings import log_call, log_finding
 from fieldapp.site.stressing.observations import keep_photo, log_observation, log_weather
+from fieldapp.site.stressing.pulls import log_pull
 from tests.support.commands import answer, printed
 from tests.support.method_fixture import answers_of
 
@@ -57,6 +70,12 @@ def add_what_the_demo_leaves_out(site):
     decide(site, day.INSPECTOR, weak, "acceptance", Decision(reason="Simulated"), phoned=phoned)
     accept_jack(site, day.ENGINEER, site.jacks()[0].id, site.jacks()[0].entry.id, "Simulated")
     exclude_probe(site, day.INSPECTOR, failed, Exclusion(probe="End", reason="Open circuit"))
+    across = Transverse(strand_spacing_in=240, strand="0.5", plate_area_in2=16.19, depth_in=2.5)
+    save_slab(site, day.ENGINEER, replace(site.slab(failed).job, transverse=across), failed)
+    decide(site, day.ENGINEER, failed, "transverse_acceptance", Decision(reason="Simulated"))
+    tails = {"mark_kips": 6, "tail_at_mark_in": 12, "tail_in": 13.75, "tail_seated_in": 13.25}
+    log_pull(site, day.CREW, failed, PullReport(strand=1, force_kips=33, **tails), transverse=True)
+    log_call(site, day.CREW, failed, Call(strand=1, is_transverse=True))
     save_loss_settings(site, day.ENGINEER, signed, LossSettings(required_psi=100))
     for nonconformance in review.review_of(site, signed).open:
         review.rule(

@@ -9,9 +9,10 @@ from fieldapp.engineering.advice.ways_out import implausible, unsettled_breaks
 from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.engineering.method.maturity import LONGEST_LEAD_S
 from fieldapp.engineering.method.probe_faults import FAULT_WORDS
+from fieldapp.engineering.planning.progress import progress_of
 from fieldapp.engineering.text import Text
 from fieldapp.site.record.bodies import APP_AUTHOR, SITE_SUBJECT
-from fieldapp.site.record.entry_kinds import is_transverse, strand_name
+from fieldapp.site.record.entry_kinds import anchor_name
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.board import Board
@@ -88,7 +89,9 @@ def slab_alarms(record: SlabRecord, advice: Advice, at_s: float) -> list[Alarm]:
 def _passes(advice: Advice) -> Iterator[Alarm]:
     """Alarms for passes. Windows and deadlines are keyed by pass number, as forecasts move their times."""
     number = str(advice.progress.passes + 1)
-    if advice.action == "stress" and not advice.progress.left:
+    across = advice.state.transverse
+    is_across = bool(across and across.history.passes and progress_of(across).left)  # at another force
+    if advice.action == "stress" and not advice.progress.left and not is_across:
         yield Alarm("window_open", f"{number}/{advice.state.allowed.stage}", advice.sentence)
     if advice.action == "enter_last_truck":
         yield Alarm("last_truck", number, advice.sentence)
@@ -158,8 +161,9 @@ def _calls(record: SlabRecord, at_s: float) -> Iterator[Alarm]:
     """The crew's last call, for an hour after it reached the tablet."""
     for entry in record.of_kind("call")[-1:]:
         if at_s - entry.entered_s <= HOUR_S:
-            where = strand_name(entry) + f", end {entry.body['end']}" * (not is_transverse(entry))
-            text = Text("{who} has stopped at {where}, and asks for you.", who=entry.author, where=where)
+            text = Text(
+                "{who} has stopped at {where}, and asks for you.", who=entry.author, where=anchor_name(entry)
+            )
             yield Alarm("crew_calls", entry.id, text, record)
 
 

@@ -84,5 +84,9 @@ def strand_name(entry: Entry) -> str:
     return f"{'transverse ' * is_transverse(entry)}strand {entry.body['strand']}"
 
 
+def anchor_name(entry: Entry) -> str:
+    return strand_name(entry) + f", end {entry.body['end']}" * (not is_transverse(entry))
+
+
 def kind_of(name: str) -> EntryKind:
     return ENTRY_KINDS.get(name) or EntryKind(name.replace("_", " ").capitalize())

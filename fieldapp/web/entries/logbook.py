@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from fieldapp.engineering.method.assessment import Assessment
 from fieldapp.site.record.bodies import FLAG_WORDS
-from fieldapp.site.record.entry_kinds import PULL_KINDS, is_transverse, kind_of, strand_name
+from fieldapp.site.record.entry_kinds import PULL_KINDS, anchor_name, is_transverse, kind_of, strand_name
 from fieldapp.site.record.log_reader import backs
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.store import Entry
@@ -87,10 +87,6 @@ def site_lines(entries: list[Entry], display: Display) -> list[Line]:
     return [_line(entry, display, True) for entry in reversed(entries)]
 
 
-def _anchor(entry: Entry) -> str:
-    return strand_name(entry) + f", end {entry.body['end']}" * (not is_transverse(entry))
-
-
 def _pull_words(entry: Entry, display: Display) -> str:
     def length(length_in: float) -> str:
         return f"{stretch(display, length_in)} {display.label('in')}"
@@ -119,10 +115,10 @@ def _line(entry: Entry, display: Display, stands: bool) -> Line:
     body, title = entry.body, kind_of(entry.kind).title
     if entry.kind in PULL_KINDS:
         flags = tuple(FLAG_WORDS.get(flag, flag) for flag in body["flags"] if flag != body["verdict"])
-        title, detail = f"Pull: {_anchor(entry)}", _pull_words(entry, display)
+        title, detail = f"Pull: {anchor_name(entry)}", _pull_words(entry, display)
         return Line(entry, title, detail, VERDICTS[body["verdict"]], flags, stands)
     if entry.kind == "call":
-        return Line(entry, title, f"The crew stopped at {_anchor(entry)}.", stands=stands)
+        return Line(entry, title, f"The crew stopped at {anchor_name(entry)}.", stands=stands)
     if entry.kind in ("break", "break_check"):
         return Line(entry, f"{title}: {body['kind']}", figures(body, display), stands=stands)
     if entry.kind == "pass":
@@ -132,7 +128,7 @@ def _line(entry: Entry, display: Display, stands: bool) -> Line:
         return Line(entry, f"{name} released", f"{force}, with {allowed} allowed", stands=stands)
     if entry.kind == "finding":
         force = "" if body["force_kips"] is None else f"At {display.quantity(body['force_kips'], 'kips')}. "
-        title = f"{FINDINGS[body['what']]}: {_anchor(entry)}"
+        title = f"{FINDINGS[body['what']]}: {anchor_name(entry)}"
         held = "Holds the strand" if body["what"] == "slipped_wedges" else "Holds the slab"
         verdict = None if body["what"] == "lift_off" else Look(held, "alarm", "stop")
         return Line(entry, title, (force + body["note"]).rstrip(), verdict, stands=stands)
