@@ -31,7 +31,8 @@ def test_it_holds_all_that_it_held_and_still_verifies(release, stored, tmp_path)
         data.mkdir()
         shutil.copyfile(RELEASES / release / stored, data / stored)
     found, status = answer("verify", "--data", data), answer("status", "--data", data)
-    assert (found["whole"], found["heads"], found["pulls"]) == (True, held["heads"], held["kinds"]["pull"])
+    pulls = held["kinds"]["pull"] + held["kinds"].get("transverse_pull", 0)
+    assert (found["whole"], found["heads"], found["pulls"]) == (True, held["heads"], pulls)
     assert status["readings"] == held["readings"]
     assert [(each["name"], each["pulls"]) for each in status["slabs"]] == [
         (each["name"], each["pulls"]) for each in held["slabs"]
