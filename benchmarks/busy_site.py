@@ -27,7 +27,7 @@ from fieldapp.site.stressing.breaks import log_break
 from fieldapp.site.stressing.pulls import log_pull
 from firmware_bridge.reading import Reading
 
-HOURS, PROBES, STRANDS = 72, 4, 25
+HOURS, FINAL_H, PROBES, STRANDS = 72, 48, 4, 25
 _MINUTES_S = 60.0 * np.arange(1, HOURS * 60 + 1)
 
 
@@ -56,7 +56,7 @@ def set_up(site: Site) -> str:
 
 
 def add_slab(site: Site, number: int, batched_s: float, jack_id: str, passes_h: tuple[float, ...]) -> str:
-    """With its readings, a confirming break, and a pass at each of those hours. It moves the site's clock."""
+    """With its readings and breaks, and a pass at each of those hours. It moves the site's clock."""
     slab = replace(day.SLABS[2].job.slab, name=f"Slab {number}", width_ft=STRANDS * 16 / 12)
     pour = Pour(batched_s=batched_s, last_batched_s=batched_s, time_zone=day.ZONE)
     job = Job(slab=slab, mix=day.MIX, pour=pour, weather=day.WEATHER)
@@ -72,6 +72,9 @@ def add_slab(site: Site, number: int, batched_s: float, jack_id: str, passes_h: 
     psi = round(site.advice(slab_id).state.tensile_psi)
     log_break(site, "Inspector", slab_id, BreakResult(kind="splitting", cylinders_psi=(psi, psi + 4)))
     for hour in passes_h:
+        if hour >= FINAL_H:
+            site.clock = (batched_s + hour * 3600 - 600).__float__
+            log_break(site, "Inspector", slab_id, BreakResult(kind="compressive", cylinders_psi=(4100, 4200)))
         _pass(site, slab_id, jack_id, batched_s + hour * 3600)
     return slab_id
 
@@ -98,7 +101,9 @@ def finished_site(folder: Path, slabs: int = 60) -> None:
     with site.store:
         jack_id = set_up(site)
         for number in range(1, slabs + 1):
-            add_slab(site, number, first_s + 86400 * (number // 6) + 600 * (number % 6), jack_id, (9, 48))
+            add_slab(
+                site, number, first_s + 86400 * (number // 6) + 600 * (number % 6), jack_id, (9, FINAL_H)
+            )
 
 
 def live_site(folder: Path, slabs: int) -> None:
@@ -117,7 +122,7 @@ def add_history(folder: Path, slabs: int) -> None:
     batched_s = time.time() - 30 * 86400
     site = Site(folder, lambda: batched_s)
     with site.store as store:
-        first_id = add_slab(site, 0, batched_s, set_up(site), (9, 48))
+        first_id = add_slab(site, 0, batched_s, set_up(site), (9, FINAL_H))
         first = site.slab(first_id)
         save_slab(site, "Inspector", replace(first.job, slab=replace(first.job.slab, name="Old 0")), first_id)
         with store.transaction():
