@@ -141,19 +141,20 @@ class Cure:
         if all(probe.in_last_truck for probe in probes):  # the cylinders may be from the first truck
             probes = [replace(probe, in_last_truck=False) for probe in probes]
         pour, rate = self.job.pour, rate_of(self.job.mix)
-        highs = [high_maturity(probe, pour, rate) for probe in probes]
+        if not probes:
+            return 0.0
+        times_s = np.array([*(min(float(probe.times_s[-1]), at_s) for probe in probes), at_s])
 
-        def at(index: int, time_s: float) -> float:
-            probe = probes[index]
-            overrun_h = max(time_s - float(probe.times_s[-1]), 0) / HOUR_S
-            known = np.interp(time_s, np.r_[batched_s(probe, pour), probe.times_s], np.r_[0, highs[index]])
-            return float(known + overrun_h * rate(probe.temps_f[-1:])[0])
+        def at_each_time(probe: Probe) -> Floats:
+            read_s = np.append(batched_s(probe, pour), probe.times_s)
+            known = np.interp(times_s, read_s, np.append(0, high_maturity(probe, pour, rate)))
+            overrun_h = np.maximum(times_s - probe.times_s[-1], 0) / HOUR_S
+            return floats(known + overrun_h * rate(probe.temps_f[-1:])[0])
 
         # A probe that stopped before the break may have gained as much as any other did since.
-        everyone = range(len(probes))
-        stops = [min(float(probe.times_s[-1]), at_s) for probe in probes]
-        each = (at(i, stops[i]) + at(j, at_s) - at(j, stops[i]) for i in everyone for j in everyone)
-        return max(each, default=0.0)
+        table = np.array([at_each_time(probe) for probe in probes])
+        at_stops, at_break = table[:, :-1], table[:, -1:]
+        return float((at_stops.diagonal() + at_break - at_stops).max())
 
     def with_tracks(self) -> "Cure":
         in_slab, tracks = self.reading(*IN_THE_SLAB), []

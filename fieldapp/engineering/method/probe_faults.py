@@ -244,7 +244,8 @@ def _on_grid(probe: Probe | None, grid_s: Floats) -> Floats:
     if probe is None:
         return np.full_like(grid_s, np.nan)
     after = np.searchsorted(probe.times_s, grid_s)
-    steps_s = np.diff(probe.times_s, prepend=-np.inf, append=np.inf)[after]
+    bounds_s = np.concatenate([[-np.inf], probe.times_s, [np.inf]])
+    steps_s = bounds_s[after + 1] - bounds_s[after]
     return floats(np.where(steps_s <= HOUR_S, np.interp(grid_s, probe.times_s, probe.temps_f), np.nan))
 
 

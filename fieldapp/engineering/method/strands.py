@@ -50,19 +50,27 @@ def strands_of(job: Job, pulls: tuple[Pull, ...], failures: tuple[StrandFailure,
     events.sort(key=lambda event: event.order_s)
     strands = []
     for number, offset_in in enumerate(offsets, start=1):
-        made: tuple[JudgedPull, ...] = ()
-        lost: tuple[JudgedPull, ...] = ()
-        for event in (each for each in events if each.strand == number):
-            if isinstance(event, StrandFailure):
-                made, lost = (), lost + made
-            elif event.end in job.slab.ends:
-                made += (judge_pull(job, made, event),)
+        made, lost = _made_and_lost(job, tuple(each for each in events if each.strand == number))
         jacked = {
             end: max((p.pull.force_kips for p in made if p.pull.end == end), default=0.0)
             for end in job.slab.ends
         }
         strands.append(Strand(number, order.index(number) + 1, offset_in, made, None, jacked, lost))
     return tuple(strands)
+
+
+@lru_cache(maxsize=64)  # a new pull leaves the other strands as they were
+def _made_and_lost(
+    job: Job, events: tuple[Pull | StrandFailure, ...]
+) -> tuple[tuple[JudgedPull, ...], tuple[JudgedPull, ...]]:
+    made: tuple[JudgedPull, ...] = ()
+    lost: tuple[JudgedPull, ...] = ()
+    for event in events:
+        if isinstance(event, StrandFailure):
+            made, lost = (), lost + made
+        elif event.end in job.slab.ends:
+            made += (judge_pull(job, made, event),)
+    return made, lost
 
 
 def expected_elongations(

@@ -80,7 +80,7 @@ def entries(slab_id: str) -> ResponseReturnValue:
         "id": entry.id,
         "verdict": entry.body.get("verdict") or entry.body.get("what", "called"),
         "flags": [*entry.body.get("flags", []), *["part"] * entry.body.get("is_part", False)],
-        "stops": stops_after(site.assessment(site.slab(slab_id)), entry),
+        "stops": stops_after(site.slab(slab_id), entry, site.now_s()),
     }
 
 

@@ -3,9 +3,10 @@
 from dataclasses import replace
 from functools import lru_cache
 
+from fieldapp.engineering import METHOD_VERSION
 from fieldapp.engineering.history import Permit, Pull
 from fieldapp.engineering.job import Job
-from fieldapp.engineering.method.assessment import Assessment
+from fieldapp.engineering.method.assessment import Assessment, assess
 from fieldapp.engineering.method.holds import is_too_much, judged_in_order
 from fieldapp.site.record.entry_kinds import is_transverse
 from fieldapp.site.record.slab_record import SlabRecord
@@ -29,8 +30,12 @@ def missed_last(state: Assessment, record: SlabRecord) -> bool:
     return any(each.missed or each.pull.id in logged for each in judged[-1:])
 
 
-def stops_after(state: Assessment, entry: Entry) -> list[str]:
-    """Why the slab is held once that entry is in, as keys of the scripts' words. Empty if it is not."""
+def stops_after(record: SlabRecord, entry: Entry, now_s: float) -> list[str]:
+    """Why the log holds the slab once that entry is in, as keys of the scripts' words. Empty if it does not.
+
+    Weighing the readings again would double the time to log a pull. The phone's next poll shows a frost.
+    """
+    state = assess(METHOD_VERSION, record.job, (), record.history.as_known(now_s, now_s), now_s)
     ids = {entry.id, entry.body.get("sum_with")}
     causes = {hold.cause for hold in state.holds if hold.id in ids}
     if "too_much_force" in causes:

@@ -35,7 +35,7 @@ def tablets_verdicts(site, slab_id, ends):
     entries, verdicts = [], []
     for end, figures in zip("AB", ends, strict=True):
         entries.append(entry := pull(site, slab_id, end, *figures))
-        stops = stops_after(site.assessment(site.slab(slab_id)), entry)
+        stops = stops_after(site.slab(slab_id), entry, site.now_s())
         verdicts.append([entry.body["verdict"], *stops])
         if stops:
             break
