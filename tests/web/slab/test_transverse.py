@@ -9,6 +9,7 @@ from dataclasses import replace
 import pytest
 
 from fieldapp.engineering.job import Limits, Transverse
+from fieldapp.site.alarms.current import standing_alarms
 from fieldapp.site.record.bodies import BreakResult, PullReport
 from fieldapp.site.setup.slabs import save_slab
 from fieldapp.site.stressing.breaks import log_break
@@ -70,6 +71,12 @@ def test_their_pass_has_its_own_force_on_every_page(client, url):
         assert ("jack each to 24.7 kips" in page, "jack to 35.1" in page) == (True, False)
     assert "7000 psi" not in words + words_of(client.get(f"{url}/pulls"))
     assert "Transverse pass released at 24.7 kips: 0 of 44 pulls made" in words_of(client.get("/live"))
+
+
+def test_no_alarm_calls_for_the_other_strands_force_during_their_pass(site, client, url):
+    assert "window_open" in [alarm.what for alarm in standing_alarms(site)]
+    assert submit(client, f"{url}/passes?transverse=1", {}).status_code == 303
+    assert "window_open" not in [alarm.what for alarm in standing_alarms(site)]
 
 
 def test_they_are_advised_once_the_others_are_finished(site, client, slab_id, url):
