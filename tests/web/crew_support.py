@@ -62,6 +62,7 @@ def stand(page, end="A", jack=None, together=False):
     if together:
         page.check("#station [name=together]")
     page.click("#start")
+    page.wait_for_timeout(400)  # sooner, a tap on what comes up there would be a double tap
 
 
 def go_to(page, anchor):
@@ -86,3 +87,8 @@ def type_pull(page, gauge, elongation):
 def log_pull(page, gauge, elongation):
     type_pull(page, gauge, elongation)
     page.click("#log")
+
+
+def log_as_typed(page):
+    page.wait_for_timeout(1100)  # sooner, it would be a double tap
+    page.get_by_role("button", name="Log it as typed").click()

@@ -69,7 +69,7 @@ def test_from_an_mqtt_reading_to_a_logged_pull(site, intake, serve, open_page):
     expect(pull).to_contain_text("3500 psi")
     expect(pull.get_by_label("Force", exact=True)).to_be_hidden()
     pull.get_by_label("Gauge reading").fill("3500")
-    pull.get_by_label("Elongation").fill("11 5/8")
+    pull.get_by_label("Or the whole pull").fill("11 5/8")
     pull.get_by_role("button", name="Log the pull").click()
     expect(pull).to_contain_text("Saved. Pull: strand 9, end A")
     (entry,) = site.slab(slab_id).of_kind("pull")

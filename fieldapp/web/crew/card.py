@@ -44,6 +44,7 @@ def card_of(record: SlabRecord, work: Work, station: Station) -> Card:
         for target in (each for each in work.targets if each.end == end):
             by_strand.setdefault(target.strand, {})[end] = target
     rows = [_row(strand, list(targets.values())) for strand, targets in by_strand.items()]
+    rows.sort(key=lambda row: not (work.pause and row.strand == work.pause.strand))  # the check comes first
     return Card(ends, ends[1] if station.together and len(ends) > 1 else None, rows)
 
 

@@ -28,7 +28,8 @@ from fieldapp.web.shared import figures
 from fieldapp.web.slab.strands import jack_in_use
 
 
-def state_of(site: Site, slab_id: str, author: str, station: Station) -> dict[str, Any]:
+def state_of(site: Site, slab_id: str, author: str, station: Station, last_id: str = "") -> dict[str, Any]:
+    """`last_id` is the phone's own last entry, since two phones may be signed in under one name."""
     advice, display = site.advice(slab_id), site.display()
     state, work = advice.state, work_on(site, slab_id, advice, station)
     record, jacks = site.slab(slab_id), site.jacks()
@@ -60,7 +61,9 @@ def state_of(site: Site, slab_id: str, author: str, station: Station) -> dict[st
             }
             for each in jacks
         ],
-        "last": _last_pull(record, display, author, {each.id: each.jack.gauge_unit for each in jacks}),
+        "last": _last_pull(
+            record, display, author, last_id, {each.id: each.jack.gauge_unit for each in jacks}
+        ),
     }
 
 
@@ -162,6 +165,7 @@ def _pause(work: Work, pause: Pause, display: Display) -> dict[str, Any]:
         "end": _end(pause.end, work.open_pass.is_transverse),
         "gauge": _gauge(work.jack.jack, pause.gauge_psi),
         "force": display.quantity(pause.force_kips, "kips"),
+        "expected_in": pause.expected_in,
         "range": pause_span(display, pause),
         "mark": _mark(work.jack.jack, pause.mark),
     }
@@ -181,11 +185,11 @@ def _length(display: Display, length_in: float | None) -> str:
 
 
 def _last_pull(
-    record: SlabRecord, display: Display, author: str, gauge_units: dict[str, str]
+    record: SlabRecord, display: Display, author: str, last_id: str, gauge_units: dict[str, str]
 ) -> dict[str, Any] | None:
     """As it would be typed, so that it can be corrected. None after a jack check, which cannot be."""
-    entries = reversed(record.of_kind("jack_check", *PULL_KINDS))
-    entry = next((each for each in entries if each.author == author), None)
+    own = [each for each in record.of_kind("jack_check", *PULL_KINDS) if each.author == author]
+    entry = next((each for each in own if each.id == last_id), own[-1] if own else None)
     if entry is None or entry.kind == "jack_check":
         return None
     body, unit = entry.body, gauge_units.get(entry.body["jack"])

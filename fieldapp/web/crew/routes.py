@@ -59,7 +59,7 @@ def slab(slab_id: str) -> str:
 @allow("crew")
 def state(slab_id: str) -> ResponseReturnValue:
     author, demo_clock = current_author(), services().demo_clock
-    return state_of(current_site(), slab_id, author, _station()) | {
+    return state_of(current_site(), slab_id, author, _station(), request.args.get("last", "")) | {
         "clock_speed": demo_clock.speed if demo_clock else 1,
         "author": author,
         "maker": maker_token(author, slab_id),

@@ -36,8 +36,27 @@ def script_words() -> dict[str, str]:
         "under_target": _("That is under the target. If the ram ran out, regrip, and log once at the end."),
         "behind_mark": _("The mark had already moved {length}. Did you measure from the first mark?"),
         "far_short": _(
-            "About {length} was expected. Did the ram run out of travel? If so, regrip and go on."
+            "About {length} was expected. If the ram ran out of travel, regrip and pull again. "
+            "Never go past {gauge}."
         ),
+        "sum_short": _(
+            "About {length} was expected. "
+            "Did the ram run out of travel, or is the other end's figure wrong? Never go past {gauge}."
+        ),
+        "far_long": _(
+            "Pull no further. About {length} was expected. "
+            "Check the figure: if it is right, log it, and the pass stops."
+        ),
+        "moves_entry": _(
+            "This moves your entry for {from} to {anchor}. To change any other entry, call the inspector."
+        ),
+        "figures_move": _(
+            "What you typed goes to the end and jack that you choose here. "
+            "If it is right for {anchor}, change nothing and log it first."
+        ),
+        "kept": _("What you typed is kept: tap “Log a pull that was already made”."),
+        "no_mark": _("Give the gauge reading at which you marked the strand, or 0."),
+        "last_pulled": _("Check the strand above. Your last pull was {anchor}."),
         "log_as_typed": _("Log it as typed"),
         "end_finished": _("End {end} is finished"),
         "end_finished_detail": _("End {end} is still to pull."),

@@ -5,12 +5,13 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from fieldapp.engineering.job import Slab
+from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import PullReport
 from fieldapp.site.record.slab_record import JackRecord
 from fieldapp.site.stressing.tails import subtracted
 from fieldapp.units import Display
 from fieldapp.web.entries.forms import Typed, at_a_jack, read_gauge_psi, when
-from fieldapp.web.shared.forms import Form
+from fieldapp.web.shared.forms import Field, Form
 
 TAILS = ("tail_at_mark_in", "tail_before_in", "tail_in", "tail_seated_in")
 GAUGES = ("gauge_psi", "mark_gauge_psi")
@@ -35,6 +36,13 @@ class PullForm(Form[PullReport]):
         fields["elongation_in"].label = "Or the whole pull"
         fields["elongation_in"].hint = f"Its elongation, if no mark was used. {before}"
         self.add(when())
+        self.add(Field("as_typed", "It is right: log it as typed", "check"))
+        self.is_questioned = False
+
+    def question(self, name: str, why: str) -> InputError:
+        """A refusal that comes with a box to tick, so that the log still takes what a person confirms."""
+        self.is_questioned = True
+        return InputError.at(name, why)
 
     def report(self) -> PullReport:
         """A correction keeps the crew's tails, and their confirming of the gauge, while those still hold."""

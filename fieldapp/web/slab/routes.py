@@ -8,11 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from fieldapp.engineering.advice.calculation_sheet import bearing_limits_kips, maturity_text
 from fieldapp.engineering.method.allowed_force import LIMIT_NAMES
-from fieldapp.engineering.method.elongation import mark_stands_in
-from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import PullReport
 from fieldapp.site.record.entry_kinds import PULL_KINDS, is_transverse
-from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.stressing.passes import as_instructed, open_pass_or_withdraw
 from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.web.entries import logbook
@@ -24,6 +20,7 @@ from fieldapp.web.shared.forms import Form
 from fieldapp.web.slab import probes
 from fieldapp.web.slab.drawing import drawing_of
 from fieldapp.web.slab.look_back import timeline_of
+from fieldapp.web.slab.mark_questions import check_the_mark
 from fieldapp.web.slab.pass_form import beside_pass, pass_facts
 from fieldapp.web.slab.strands import checked_from_zero, jack_in_use, next_row, strand_rows
 from fieldapp.web.slab.ways_out import steps_for
@@ -65,7 +62,8 @@ def pulls(slab_id: str) -> ResponseReturnValue:
     if request.method == "POST":
         with form.refusals():
             report, filing = form.report(), filing_of(form, old)
-            _check_it_has_a_mark(record.without(old.id) if old else record, form, report, transverse)
+            at_s = filing["happened_s"] or (old.happened_s if old else site.now_s())
+            check_the_mark(site, record.without(old.id) if old else record, form, report, transverse, at_s)
             entry = log_pull(site, current_author(), slab_id, report, transverse=transverse, **filing)
             said = form.as_stored(report)
             if old:
@@ -82,19 +80,6 @@ def render_page(slab_id: str, **refused: Form[Any]) -> str:
     forms = probes.forms(facts["probes"], display) | refused
     timeline = timeline_of(facts["record"], facts["state"].at_s)
     return render_template("slab/page.html", logged=logged, timeline=timeline, **forms, **facts)
-
-
-def _check_it_has_a_mark(record: SlabRecord, form: PullForm, report: PullReport, transverse: bool) -> None:
-    """A reading from an unknown mark would be judged as from zero, and a good strand held as short."""
-    if report.from_mark_in is None or (report.mark_gauge_psi, report.mark_kips) != (None, None):
-        return
-    if form.was.get("from_mark_in") is not None and form.was.get("mark_kips") is None:
-        return  # it was logged so
-    record.check_strand(report.strand, transverse)
-    strand = current_site().assessment(record).of(transverse).strands[report.strand - 1]
-    if mark_stands_in(strand.pulls, report.end) is None:
-        why = "this end has no earlier mark; give the reading at which it was marked, or 0 if before pumping"
-        raise InputError.at("mark_gauge_psi" if report.jack else "mark_kips", why)
 
 
 def _targets(slab_id: str, transverse: bool | None = None) -> dict[str, Any]:

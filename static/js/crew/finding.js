@@ -5,9 +5,12 @@ import { same } from "./rules.js";
 import { byId, say, write } from "./words.js";
 
 // `report(anchor, values)` is called with what is chosen.
-export function askForFinding(state, anchor, jack, report) {
+export function askForFinding(state, anchor, last, jack, report) {
   const options = state.anchors.map((each, place) => new Option(nameOf(state, each), place, false, same(each, anchor)));
   byId("finding-anchor").replaceChildren(...options);
+  // After a pull the page moves on, but the trouble may be with the strand just left.
+  byId("finding-last").hidden = !last || same(last, anchor);
+  write("finding-last", last ? say("last_pulled", { anchor: nameOf(state, last) }) : "");
   byId("finding-problem").hidden = true;
   byId("finding").showModal();
   byId("finding").onclick = (event) => {

@@ -38,12 +38,33 @@ export function askAtPause(isAsked) {
 
 export const forgetPause = () => (drawn.value = "");
 export const refusePause = (why) => complain(drawn, why);
-export const ask = (question) => complain(question.about === "gauge" ? gauge : byTails.checked ? tail : elongation, question.text);
+export const ask = (question) => complain({ gauge, drawn }[question.about] ?? (byTails.checked ? tail : elongation), say(question.key, question));
 
 // "At target" meant another target.
-export function forgetTarget() {
+function forgetTarget() {
   if (isConfirmed()) gauge.value = "";
   confirm(false);
+}
+
+// A reading belongs to one gauge.
+export function changeJack(jackId) {
+  [jack.value, gauge.value, markGauge.value, markedFor] = [jackId, "", "", ""];
+  confirm(false);
+  complain();
+  activate(gauge);
+}
+
+// What is typed so far. A confirmed gauge is left out, because that is a target.
+export function draft() {
+  const figures = Object.fromEntries(FIGURES.map((name) => [name, name === "gauge" && isConfirmed() ? "" : inputOf(name).value]));
+  return { figures, jack: jack.value, markGauge: markGauge.value, markedFor, cardTime: cardTime.value };
+}
+
+export function restore(kept) {
+  reset(kept.cardTime);
+  for (const name of FIGURES) inputOf(name).value = kept.figures[name];
+  if (isTyping()) [jack.value, markGauge.value, markedFor] = [kept.jack, kept.markGauge, kept.markedFor];
+  byId("more").open ||= Boolean(kept.cardTime);
 }
 
 export function clear() {
@@ -81,14 +102,16 @@ export function measureFrom(anchor, mark, isGo) {
   [basis, markedFor] = [mark, key];
 }
 
+export function listJacks(jacks) {
+  if (listedJacks === JSON.stringify(jacks)) return;
+  const chosen = jack.value;
+  listedJacks = JSON.stringify(jacks);
+  jack.replaceChildren(...jacks.map((each) => new Option(each.name, each.id)), new Option(say("no_jack"), ""));
+  jack.value = chosen;
+}
+
 // `target` is the gauge reading to pull to, if the panel shows one. Its jack is then the only choice.
 export function label(state, jackId, target) {
-  if (listedJacks !== JSON.stringify(state.jacks)) {
-    const chosen = jack.value;
-    listedJacks = JSON.stringify(state.jacks);
-    jack.replaceChildren(...state.jacks.map((each) => new Option(each.name, each.id)), new Option(say("no_jack"), ""));
-    jack.value = chosen;
-  }
   if (target || (!jackChosen && !isTyping())) [jack.value, jackChosen] = [jackId, false];
   if (target && isConfirmed() && gauge.value !== target) forgetTarget();
   atTarget.value = target ?? "";
@@ -152,6 +175,7 @@ export function read(state) {
   const fault = faultIn(state, typed);
   if (fault) return complain(...fault);
   const markedAt = isNewMark() ? markGauge.value.trim() : "";
+  if (isNewMark() && !markedAt) return complain(markGauge, say("no_mark"));
   if (isNewMark() && !(readNumber(markedAt) < readNumber(typed.gauge) || readNumber(markedAt) === 0)) return complain(markGauge, say("bad_mark"));
   complain();
   const lengths = [typed.elongation, typed.tail_start, typed.tail, typed.tail_seated].filter(Boolean).join(" → ");

@@ -1,5 +1,6 @@
 // Sends the elongation at a new calibration's pause. It asks for a permission, so it is never queued.
 import * as form from "./form.js";
+import { remember } from "./memory.js";
 import { newId, sendNow } from "./outbox.js";
 import { byId, say } from "./words.js";
 
@@ -13,12 +14,11 @@ export function forget() {
   form.forgetPause();
 }
 
-export async function send(state) {
-  const elongation = !isAsking() && form.readAtPause(state);
-  if (!elongation) return;
+export async function send(state, elongation) {
   const { id: pass_id, strand, end } = state.pause;
   const check = (sent = { id: sent?.elongation === elongation ? sent.id : newId(), elongation, isAsking: true });
   const { body } = await sendNow(byId("crew").dataset.checkUrl, { id: check.id, pass_id, strand, end, elongation, units: state.units, jack: state.jack });
+  if (body?.id) remember("last", body.id);
   Object.assign(check, { isAsking: false, verdict: body?.verdict });
   if (!check.verdict && check === sent) form.refusePause(body?.refused ?? say("check_unanswered"));
 }

@@ -1,5 +1,5 @@
 // What may be pulled, from the tablet's last word and the entries that it had not seen by then.
-import { lengthOf, readInches, readNumber } from "./figures.js";
+import { readInches, readNumber } from "./figures.js";
 
 const STOPS_SLAB = ["broken_wire", "anchor_cracking", "too_much_force", "overdrawn", "second_miss", "slab_held"];
 const NEAR_TARGET = 0.1; // further off than this share of the gauge target, only the tablet can judge a pull
@@ -40,7 +40,7 @@ export function targetsLeft(state, unseen) {
 export const openTargets = (state, unseen) => (slabStop(unseen) || awaitsTablet(unseen) ? [] : targetsLeft(state, unseen));
 
 // What a pull read, as its `draw` counts it. NaN if it was not measured. The twin of site/stressing/tails.py.
-function readingIn(state, draw, typed) {
+export function readingIn(state, draw, typed) {
   const inches = (name) => readInches(typed[name] ?? "", typed.units ?? state.units);
   const loadedIn = typed.tail ? inches("tail") : inches("tail_seated") + (typed.seating ? inches("seating") : state.pass.set_in);
   return (typed.tail_start ? loadedIn - inches("tail_start") : inches("elongation")) + (typed.is_from_mark ? 0 : draw.mark.stands_in);
@@ -57,7 +57,7 @@ function drawOf(state, target, pulls) {
 }
 
 // NaN unless it was read on the pass's own jack.
-const psiOf = (state, typed) =>
+export const psiOf = (state, typed) =>
   typed.jack === state.jack ? readNumber(typed.gauge) * state.jacks.find((each) => each.id === state.jack).psi_per_unit : NaN;
 
 // The draw at the gauge reading that was typed, less what the other end has drawn.
@@ -100,15 +100,4 @@ export function provisionalVerdicts(state, basis, typed) {
   const verdict = isMiss ? (offIn < 0 ? "short" : "long") : draw.is_judged ? "within" : "awaits_other_end";
   const stop = drawnIn > draw.most_in ? ["overdrawn"] : isMiss && basis.followsMiss ? ["second_miss"] : [];
   return [verdict, ...flags, ...stop];
-}
-
-// What to ask before logging figures that are more likely a slip than a pull. Nothing, if they look sound.
-export function doubtAbout(state, basis, typed) {
-  if (!basis || basis.passId !== state.pass?.id) return null;
-  const { centre_in, mark, together } = basis.draw;
-  const readIn = readingIn(state, basis.draw, typed);
-  if (psiOf(state, typed) <= state.pass.part_psi) return { key: "under_target", about: "gauge" };
-  if (readIn < mark.stands_in - 0.5) return { key: "behind_mark", length: lengthOf(mark.stands_in, state.units) };
-  const isFarShort = !together && centre_in - readIn > Math.max(2, (centre_in - mark.stands_in) / 4);
-  return isFarShort ? { key: "far_short", length: lengthOf(centre_in, state.units) } : null;
 }

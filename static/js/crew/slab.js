@@ -1,5 +1,6 @@
 // One slab's crew page: hears the tablet, chooses the strand, and queues what is logged.
 import { secondsSince, stopwatch, wasSetBack } from "./clock.js";
+import "./double_tap.js";
 import { duration } from "./figures.js";
 import { askForFinding } from "./finding.js";
 import * as form from "./form.js";
@@ -7,7 +8,8 @@ import { recall, remember } from "./memory.js";
 import * as outbox from "./outbox.js";
 import { listStrands, nameOf, showTarget, showVerdict, verdictText } from "./panel.js";
 import * as pause from "./pause.js";
-import { awaitsTablet, basisAt, doubtAbout, isAlarm, isStopped, openPause, openTargets, progress, provisionalVerdicts, same, slabStop, stopsIn } from "./rules.js";
+import { aboutCheck, aboutPull } from "./questions.js";
+import { awaitsTablet, basisAt, isAlarm, isStopped, openPause, openTargets, progress, provisionalVerdicts, same, slabStop, stopsIn } from "./rules.js";
 import * as station from "./station.js";
 import { showUnsent } from "./unsent.js";
 import { byId, say, write } from "./words.js";
@@ -24,10 +26,11 @@ let anchor = null; // what the form is for
 let isPinned = false; // chosen by hand, so the page does not move on
 let revising = null; // the entry that the form corrects, or replaces if it was refused
 let isRecording = false; // a pull that was made already, whatever the panel would say
-let questioned = ""; // the figures last asked about; sent again, they are logged
+let questioned = ""; // what was last asked about the figures; sent again, they are logged
 let verdict = null;
 let alarms = recall("alarms") ?? []; // each stands in place of the go until it is corrected or called in
 let tapped = null;
+let heading = null; // the anchor that the panel names
 const raised = new Map(); // so that the tablet's agreeing with a provisional alarm does not sound it twice
 const known = new Map(); // entries that `state` may not reflect, sent or not
 
@@ -64,7 +67,7 @@ function whatIsLeft(open) {
   const { left } = progress(state, unseen());
   const other = left.find((each) => each.end !== end)?.end;
   if (open.some((each) => each.end === end)) return wait("logged", { resume: say("next_strand") });
-  if (left.some((each) => each.end === end)) return wait("other_end_first");
+  if (left.some((each) => each.end === end)) return otherEndFirst(left.find((each) => each.end === end));
   if (!other) return wait("finished");
   const buttons = { walk: say("walk", { end: other }) };
   return { look: "wait", title: say("end_finished", { end }), detail: say("end_finished_detail", { end: other }), buttons, isOver: true };
@@ -72,6 +75,7 @@ function whatIsLeft(open) {
 
 const stop = (title, detail, buttons) => ({ look: "stop", title, detail, buttons });
 const wait = (key, buttons) => ({ look: "wait", title: say(key), detail: say(`${key}_detail`), buttons });
+const otherEndFirst = (about) => ({ ...wait("other_end_first", { call: true }), about });
 
 function instruction(open) {
   const recording = { ...wait("recording", { resume: say("back") }), isRecording: true };
@@ -95,8 +99,26 @@ function instruction(open) {
   const target = open.find((each) => same(each, anchor) && each.end === end);
   if (target) return { look: "go", target, notes: [target.was_paused && "after_pause", target.draw.together && "with_other_crew"] };
   if (awaitsCorrection()) return wait("recording");
-  if (isPinned && isHeld(anchor)) return stop(say("held_strand"), say("leave_it"), { resume: say("next_strand") });
-  return form.isTyping() ? wait("logged", { resume: say("next_strand") }) : whatIsLeft(open);
+  if ((isPinned || form.isTyping()) && isHeld(anchor)) return stop(say("held_strand"), say("leave_it"), { resume: say("next_strand") });
+  if (!form.isTyping()) return whatIsLeft(open);
+  const isLeft = progress(state, unseen()).left.some((each) => same(each, anchor));
+  return isLeft ? otherEndFirst(anchor) : wait("logged", { resume: say("next_strand") });
+}
+
+// The strand and the figures in hand outlast a reload, and a correction of an earlier pull.
+function keepDraft() {
+  const at = anchor && { strand: anchor.strand, end: anchor.end };
+  remember("draft", { ...form.draft(), anchor: at, isRecording, passId: state.open?.id, units: state.units });
+}
+
+const wasTyping = () => Object.values(recall("draft")?.figures ?? {}).some(Boolean);
+
+function restoreDraft() {
+  const kept = recall("draft");
+  if (kept?.units !== state.units) return;
+  form.restore(kept);
+  const isSamePass = kept.passId === state.open?.id;
+  if (isSamePass || form.isTyping()) [anchor, isRecording] = [kept.anchor, kept.isRecording || !isSamePass];
 }
 
 function chooseAnchor(open) {
@@ -116,7 +138,7 @@ function drawForm(open, shown, name) {
   form.label(state, station.current(state)?.jack ?? state.jack, shown.target && state.pass.gauge);
   const time = form.timeFromCard().slice(11);
   const logs = questioned ? "log_as_typed" : revising?.corrects ? "log_correction" : time ? "log_card" : "log";
-  write("log", say(form.isAtPause() ? (pause.isAsking() ? "asking" : "send_check") : logs, { anchor: name, time }));
+  write("log", say(form.isAtPause() ? (pause.isAsking() ? "asking" : questioned ? logs : "send_check") : logs, { anchor: name, time }));
 }
 
 function draw() {
@@ -126,12 +148,15 @@ function draw() {
   chooseAnchor(open);
   const shown = instruction(open);
   if (shown.isRecording || form.isTyping()) anchor ??= state.anchors[0];
-  const name = (shown.about ?? anchor) ? nameOf(state, shown.about ?? anchor) : slab;
+  if (!revising) keepDraft();
+  heading = shown.about ?? anchor;
+  const name = heading ? nameOf(state, heading) : slab;
+  if (shown.look === "stop" && !shown.isLocked && form.isTyping()) shown.detail += ` ${say("kept")}`;
   showTarget(state, shown.isOver && !form.isTyping() ? slab : name, shown);
   // A green verdict on an earlier strand must not stand beside a Stop, or beside the next strand's figures.
   const isStale = verdict && !isAlarm(verdict.verdicts) && !verdict.isCall && (shown.look === "stop" || form.isTyping());
   showVerdict(shown.isLocked ? { verdicts: alarms[0].verdicts, isProvisional: !alarms[0].isAnswered, detail: detailOf(alarms[0]) } : isStale ? null : verdict);
-  station.show(state, Boolean(shown.isAsking));
+  station.show(state, Boolean(shown.isAsking), form.isTyping() ? say("figures_move", { anchor: name }) : "");
   byId("work").hidden = Boolean(shown.isAsking);
   drawForm(open, shown, name);
   write("pass", state.open ? `${state.open.title} · ${say("made", progress(state, unseen()))}` : "");
@@ -147,7 +172,7 @@ function draw() {
   byId("tools").hidden = Boolean(shown.isLocked);
   byId("move").disabled = !state.open || Boolean(shown.isRecording);
   byId("correct").disabled = !lastPull();
-  byId("card").search = station.current(state) ? station.query() : "";
+  byId("card").search = new URLSearchParams(station.current(state) ? station.query() : {});
 }
 
 const detailOf = (entry) => [entry.slab !== slab && entry.slab, state ? nameOf(state, entry) : say("anchor", entry), entry.summary].filter(Boolean).join(" · ");
@@ -183,11 +208,14 @@ function answered(entry, answer) {
 function heard(fresh, mark, gone) {
   const had = state && targets().some((each) => same(each, anchor)) && state.pass.id;
   const isNew = stageOf(fresh) !== stageOf(state);
-  const isNewPass = fresh.open?.id !== state?.open?.id;
+  const [isFirst, isNewPass] = [!state, fresh.open?.id !== state?.open?.id];
   [state, asked] = [fresh, mark];
   station.settle(state);
+  form.listJacks(state.jacks);
   for (const id of gone) known.delete(id);
   if (isNew) pause.forget();
+  if (isFirst) return restoreDraft();
+  if (isNewPass && state.open && form.isTyping() && !revising) isRecording = true; // they are not this target's figures
   if (!stageOf(state)) return;
   if (isNewPass) verdict = null; // it was about an earlier one
   if (isNew && !form.isTyping() && !revising && !isRecording) [anchor, isPinned] = [null, false];
@@ -211,7 +239,7 @@ async function sync() {
     const waiting = new Set(outbox.waiting().map((entry) => entry.id));
     const gone = [...known.keys()].filter((id) => !waiting.has(id));
     const mark = stopwatch();
-    const answer = await outbox.ask(stateUrl + station.query());
+    const answer = await outbox.ask(`${stateUrl}?${new URLSearchParams({ ...station.query(), last: recall("last") ?? "" })}`);
     status = answer.status === 200 && !answer.body ? 0 : answer.status || (isSignedOut() ? status : 0);
     if (status === 200) heard(answer.body, mark, gone);
     draw();
@@ -227,6 +255,7 @@ function queue(at, values) {
   const entry = outbox.add({ url, slab, maker, author, units, happened_s, strand: at.strand, end: at.end, ...values });
   known.set(entry.id, entry);
   tapped = stopwatch();
+  if (entry.what === "pull") remember("last", entry.id);
   judge(entry, entry.verdicts, true);
   sync();
 }
@@ -237,7 +266,7 @@ function lastPull() {
 
 function revise(entry) {
   revising = entry.refused ? { replaces: entry, corrects: entry.corrects } : { corrects: entry.id };
-  revising.basisAt = (at) => (same(at, entry) ? entry.basis : null);
+  revising.entry = entry;
   [anchor, questioned] = [entry, ""];
   form.reset(entry.refused ? entry.card_time : "");
   form.fill(entry);
@@ -247,43 +276,59 @@ function revise(entry) {
 }
 
 function resume() {
+  const wasRevising = Boolean(revising);
   if (isRecording || revising || form.timeFromCard()) anchor = null;
   [revising, isPinned, isRecording, questioned] = [null, false, false, ""];
   form.reset();
+  if (wasRevising && wasTyping()) restoreDraft();
   draw();
 }
 
+// Figures in hand go with the crew, which has found that it chose the wrong end or jack.
 function moved() {
-  if (!form.isTyping()) anchor = null;
-  isPinned = false;
+  const { end } = station.current(state) ?? {};
+  if (anchor && end && anchor.end !== end) anchor = form.isTyping() ? { strand: anchor.strand, end } : null;
+  [isPinned, questioned] = [false, ""];
   scrollTo(0, 0);
   draw();
   sync();
 }
 
+// Whether there is a doubt that has not been put yet. It is then put.
+function isQuestioned(doubt) {
+  if (!doubt || questioned) return false;
+  [questioned, tapped] = [doubt.key, stopwatch()];
+  form.ask(doubt);
+  draw();
+  return true;
+}
+
+function aboutCorrection() {
+  const { entry } = revising;
+  return entry.refused || same(anchor, entry) ? null : { key: "moves_entry", from: nameOf(state, entry), anchor: nameOf(state, anchor) };
+}
+
 async function sendCheck() {
-  const sending = pause.send(state);
+  const elongation = !pause.isAsking() && form.readAtPause(state);
+  if (!elongation || isQuestioned(aboutCheck(state, elongation))) return;
+  const sending = pause.send(state, elongation);
   draw();
   await sending;
-  tapped = stopwatch();
+  [questioned, tapped] = ["", stopwatch()];
   draw();
   sync();
 }
 
 byId("pull").addEventListener("submit", (event) => {
   event.preventDefault();
-  if (byId("pull").hidden) return;
+  if (byId("pull").hidden || (isDoubleTap() && questioned)) return;
   if (form.isAtPause()) return sendCheck();
-  if (isDoubleTap() && (questioned || !form.isTyping())) return;
+  if (isDoubleTap() && !form.isTyping()) return;
   const typed = form.read(state);
   if (!typed) return;
-  const basis = typed.card_time || !station.fits(state) ? null : revising ? revising.basisAt(anchor) : basisAt(state, unseen(), anchor);
-  const doubt = !questioned && !revising && doubtAbout(state, basis, typed);
-  if (doubt) {
-    [questioned, tapped] = [typed.summary, stopwatch()];
-    form.ask({ ...doubt, text: say(doubt.key, doubt) });
-    return draw();
-  }
+  const revised = revising?.entry;
+  const basis = typed.card_time || !station.fits(state) ? null : !revised ? basisAt(state, unseen(), anchor) : same(anchor, revised) ? revised.basis : null;
+  if (isQuestioned(revised ? aboutCorrection() : aboutPull(state, basis, typed))) return;
   const values = { ...typed, what: "pull", corrects: revising?.corrects, basis, verdicts: provisionalVerdicts(state, basis, typed) };
   const replaced = revising?.replaces;
   queue(anchor, replaced ? { ...values, happened_s: replaced.happened_s } : values);
@@ -292,16 +337,20 @@ byId("pull").addEventListener("submit", (event) => {
   if (revising || isRecording) form.reset(revising ? "" : typed.card_time);
   else form.clear();
   [revising, isPinned, isRecording, questioned] = [null, false, false, ""];
+  if (revised && wasTyping()) restoreDraft();
   draw();
   if (!alarms.length) byId("verdict").scrollIntoView({ block: "nearest" });
 });
-byId("pull").addEventListener("input", () => (questioned = ""));
+byId("pull").addEventListener("input", () => {
+  questioned = "";
+  if (state && !revising) keepDraft();
+});
 
 byId("choose").addEventListener("click", () => {
   const open = targets();
   const standingOf = (at) => (open.some((each) => same(each, at)) ? "to_pull" : isHeld(at) ? "stopped" : "no_target");
   listStrands(state, standingOf, (chosen) => {
-    [anchor, isPinned] = [chosen, true];
+    [anchor, isPinned, questioned] = [chosen, true, ""];
     if (standingOf(chosen) === "to_pull") station.moveTo(chosen.end);
     else isRecording ||= standingOf(chosen) === "no_target" && !revising && !state.why?.is_stop && !slabStop(unseen());
     byId("strands").close();
@@ -312,7 +361,7 @@ byId("choose").addEventListener("click", () => {
 });
 
 const taps = {
-  report: () => askForFinding(state, anchor, form.jackOf(state), (at, values) => (queue(at, values), draw())),
+  report: () => askForFinding(state, anchor, lastPull(), form.jackOf(state), (at, values) => (queue(at, values), draw())),
   move: station.change,
   walk: () => (station.moveTo(state.open.ends.find((end) => end !== station.current(state).end)), moved()),
   "pulled-anyway": () => (isRecording = true),
@@ -323,7 +372,7 @@ const taps = {
     if (isDoubleTap() && !alarm) return;
     if (alarm && !form.isTyping()) [anchor, isPinned] = [alarm, true];
     setAlarms(others);
-    queue(alarm ?? anchor ?? state.anchors[0], { what: "call", summary: "", verdicts: ["call_unsent"] });
+    queue(alarm ?? heading ?? state.anchors[0], { what: "call", summary: "", verdicts: ["call_unsent"] });
   },
   resume,
 };
@@ -334,8 +383,8 @@ for (const [id, act] of Object.entries(taps)) {
     draw();
   });
 }
-station.onChosen(() => {
-  form.forgetTarget();
+station.onChosen((newJack) => {
+  if (newJack) form.changeJack(newJack);
   moved();
 });
 byId("more").addEventListener("change", draw);

@@ -1,13 +1,13 @@
 // "I am at End A, with jack J2." Each pass asks again, since the jack in hand may have changed.
 import { recall, remember } from "./memory.js";
-import { byId, say } from "./words.js";
+import { byId, say, write } from "./words.js";
 
 const form = byId("station");
 let station = recall("station");
 let isChanging = false;
 let listed = "";
 
-export const query = () => (station ? `?${new URLSearchParams({ end: station.end, jack: station.jack, together: station.together })}` : "");
+export const query = () => (station ? { end: station.end, jack: station.jack, together: station.together } : {});
 export const current = (state) => (state.open && station?.passId === state.open.id ? station : null);
 export const isAsking = (state) => Boolean(state.open) && (isChanging || !current(state));
 export const change = () => (isChanging = true);
@@ -36,8 +36,10 @@ export function settle(state) {
   station = remember("station", { passId: state.open.id, end: state.open.ends[0], jack: state.jacks[0].id, together: false });
 }
 
-export function show(state, isShown) {
+export function show(state, isShown, note) {
   form.hidden = !isShown;
+  byId("station-note").hidden = !note;
+  write("station-note", note);
   const wanted = isShown ? JSON.stringify([state.open.id, state.jacks]) : "";
   if (wanted === listed) return;
   listed = wanted;
@@ -50,12 +52,13 @@ export function show(state, isShown) {
   byId("station-ends").hidden = byId("station-two").hidden = ends.length < 2;
 }
 
+// `then` is given the jack if it is another than before.
 export function onChosen(then) {
   form.addEventListener("submit", (event) => {
     event.preventDefault();
-    const chosen = new FormData(form);
+    const [chosen, was] = [new FormData(form), station];
     station = remember("station", { passId: form.dataset.pass, end: chosen.get("end"), jack: chosen.get("jack"), together: chosen.has("together") });
     isChanging = false;
-    then();
+    then(station.jack === was?.jack ? null : station.jack);
   });
 }

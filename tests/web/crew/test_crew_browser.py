@@ -16,6 +16,7 @@ from tests.web.crew_support import (
     PHONE,
     finish,
     go_to,
+    log_as_typed,
     log_pull,
     pulls,
     release_checked,
@@ -195,6 +196,9 @@ def test_what_holds_the_slab_stops_the_whole_pass_without_wifi(site, slab_id, ph
         go_to(page, anchor)
         shows(page, "#target-state", "Pull")
         log_pull(page, *figures)
+    if why == "Far too much elongation":
+        shows(page, "#problem", "Pull no further")
+        log_as_typed(page)
     shows(page, "#why", why)
     shows(page, "#why-detail", "Stress no strand until the tablet has answered")
     page.click("#call")
@@ -230,8 +234,7 @@ def test_the_tablets_stop_stands_if_the_wifi_drops_just_after_it(site, slab_id, 
     shows(page, "#age", "No connection")
     log_pull(page, "2000", "10 3/8")  # too far off its target for the phone to judge; 10 kips draws 6.9 in
     shows(page, "#problem", "That is under the target")
-    page.wait_for_timeout(1100)  # sooner, it would be a double tap
-    page.click("#log")
+    log_as_typed(page)
     shows(page, "#unsent", "All sent")
     shows(page, "#why", "Far too much elongation")
     shows(page, "#why-detail", "until the hold is lifted")
@@ -242,6 +245,7 @@ def test_a_mistyped_figure_is_corrected_while_the_slab_is_stopped(site, slab_id,
     page = phone()
     page.context.set_offline(is_offline)
     log_pull(page, "3000", "105")
+    log_as_typed(page)
     shows(page, "#why", "Far too much elongation")
     page.click("#mistyped")
     page.fill("#elongation", "10.5")

@@ -13,76 +13,19 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
-from fieldapp.engineering.jack import PSI_PER_GAUGE_UNIT, Jack
 from fieldapp.engineering.job import Transverse
 from fieldapp.site.audit.review import review_of, rule, sign_off
 from fieldapp.site.audit.verify import verify
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import BreakResult, Ruling
+from fieldapp.site.record.bodies import Ruling
 from fieldapp.site.setup.materials import save_jack
 from fieldapp.site.setup.slabs import save_slab
-from fieldapp.site.stressing.breaks import log_break
 from fieldapp.site.stressing.passes import authorise_pass
-from fieldapp.web import create_app
-from firmware_bridge.reading import Reading
-from tests.web.crew_support import PHONE, pulls, shows, stand, tap_pull
-from tests.web.support import at, series3_readings
+from tests.web.crew.narrow_slab import J1, J2, check_the_jack, reach_final_strength
+from tests.web.crew_support import log_as_typed, pulls, shows, stand, tap_pull
+from tests.web.support import at
 
 ORDER = (2, 1, 3)
-BAR = PSI_PER_GAUGE_UNIT["bar"]
-# 200 psi to the kip, with a stroke of 8 in.
-J1 = Jack(
-    name="J1",
-    gauge="G1",
-    calibrated_s=at("12:00") - 86400,
-    points_psi_kips=((400, 2), (10000, 50)),
-    ram_area_in2=5,
-    stroke_in=8,
-)
-# 10 bar to the kip, which is 145 psi: J1's target would give it 38% too much.
-J2 = replace(
-    J1,
-    name="J2",
-    gauge="G2",
-    gauge_unit="bar",
-    points_psi_kips=((20 * BAR, 2), (500 * BAR, 50)),
-    mark_psi=10 * BAR,
-    ram_area_in2=6.9,
-    stroke_in=10,
-)
-
-
-@pytest.fixture
-def slab(site, slab_id):
-    job = site.slab(slab_id).job
-    narrow = replace(job.slab, width_ft=4, design_force_kips=45)
-    return save_slab(site, "Engineer", replace(job, slab=narrow), slab_id)
-
-
-@pytest.fixture
-def phone(site, slab, serve, open_page):
-    url = f"{serve(create_app(site))}/crew/slabs/{slab}"
-    return lambda: open_page(url, PHONE, role="crew")
-
-
-def reach_final_strength(site, clock, slab):
-    clock.now_s = at("11:00") + 2 * 3600
-    last = series3_readings(clock.now_s)[-1]
-    warm = (last.arrived_s + 300 * step for step in range(1, 60))
-    site.store.readings.add([*series3_readings(clock.now_s)])
-    log_break(site, "Inspector", slab, BreakResult(kind="compressive", cylinders_psi=(3200, 3200)))
-    clock.now_s += 3600
-    site.store.readings.add([Reading(last.channel, last.temp_c, s, s) for s in warm if s <= clock.now_s])
-    assert site.advice(slab).state.allowed.force_kips == 45
-
-
-def check_the_jack(page, anchor, mark, pause, reading):
-    shows(page, "#anchor", anchor)
-    shows(page, "#target-mark", f"Mark the strand at {mark}")
-    shows(page, "#target-note", f"pull to {pause}, hold it there")
-    page.fill("#drawn", reading)
-    page.click("#log")
-    shows(page, "#target-note", "The check agrees")
 
 
 def pull(page, anchor, gauge, mark, reading):
@@ -233,16 +176,6 @@ def test_changing_jack_changes_the_target_or_removes_it(site, slab, phone):
     expect(page.locator("#go")).to_be_hidden()
 
 
-@pytest.fixture
-def checked(site, slab, phone):
-    authorise_pass(site, "Inspector", slab, 15, save_jack(site, "Inspector", J1))
-    page = phone()
-    stand(page, "A")
-    check_the_jack(page, "Strand 2 · End A", "600 psi", "1500 psi", "3 1/8")
-    page.wait_for_timeout(1100)  # sooner, the next tap on Log would be a double tap
-    return page
-
-
 def test_tails_are_subtracted_and_an_impossible_one_is_questioned(site, clock, slab, checked):
     page = checked
     page.click("#more summary")
@@ -282,8 +215,7 @@ def test_a_stroke_that_is_logged_by_itself_is_finished_as_the_same_pull(site, sl
     page.dblclick("#log")
     shows(page, "#problem", "regrip, and log once at the end")
     assert pulls(site, slab) == []
-    page.wait_for_timeout(1100)
-    page.get_by_role("button", name="Log it as typed").click()
+    log_as_typed(page)
     shows(page, "#verdict", "Short of the target: finish this pull")
     shows(page, "#pass", "0 of 6 pulls made")
     tap_pull(page, "2 3/4")  # the second stroke's travel, not the mark's
@@ -297,5 +229,5 @@ def test_a_stroke_that_is_logged_by_itself_is_finished_as_the_same_pull(site, sl
 
 def test_a_ram_at_the_end_of_its_travel_is_questioned(site, slab, checked):
     tap_pull(checked, "5 7/8")  # its 8 in, less the 2.07 before the mark
-    shows(checked, "#problem", "Did the ram run out of travel?")
+    shows(checked, "#problem", "regrip and pull again. Never go past 3000 psi")
     assert (checked.input_value("#elongation"), pulls(site, slab)) == ("5 7/8", [])

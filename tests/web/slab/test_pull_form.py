@@ -121,3 +121,30 @@ def test_a_correction_drops_only_what_it_contradicts(site, client, slab_id, type
     (body,) = (each.body for each in pulls(site, slab_id))
     assert (body["from_mark_in"], body["seating_in"], body["tail_in"], body["gauge_confirmed"]) == expected
     assert body["mark_gauge_psi"] == 1000
+
+
+@pytest.mark.parametrize(
+    ("typed", "name", "asked"),
+    [
+        ({"from_mark_in": "5"}, "from_mark_in", "that the mark had already moved"),
+        ({"from_mark_in": "8 5/8"}, "from_mark_in", "was expected"),  # this pull's own travel
+        ({"from_mark_in": "171"}, "from_mark_in", None),
+        ({"mark_gauge_psi": "1000"}, "mark_gauge_psi", "already has a mark"),
+    ],
+)
+def test_a_later_reading_that_looks_like_a_slip_is_asked_about_once(
+    site, client, slab_id, typed, name, asked
+):
+    """From 5 to 30 kips the mark moves 25 × 0.691 = 17.3 in."""
+    add_jack(site)
+    url, later = f"/slabs/{slab_id}/pulls", {"strand": "9", "end": "A", "gauge_psi": "6000"}
+    submit(client, url, MARKED)
+    page = submit(client, url, later | {"from_mark_in": "17 1/4"} | typed)
+    assert (refused(page), 'name="as_typed"' in page.text) == ([name], bool(asked))
+    if asked:
+        assert asked in words_of(page)
+        data = filled(client, url, later | {"from_mark_in": "17 1/4"} | typed) | {"as_typed": "on"}
+        assert client.post(url, data=data).status_code == 303
+    else:
+        assert submit(client, url, later | {"from_mark_in": "17 1/4"}).status_code == 303
+    assert len(pulls(site, slab_id)) == 2
