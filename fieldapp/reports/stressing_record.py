@@ -221,7 +221,7 @@ def _entry_words(record: SlabRecord, entry: Entry, display: Display) -> str:
         words += " The anchor was found sound." * bool(body.get("anchor_is_sound"))
     elif entry.kind == "jack_check":
         drawn, expected = (display.quantity(body[key], "in") for key in ("elongation_in", "expected_in"))
-        words = f"{which} drew {drawn} at the check of a new calibration, against {expected}."
+        words = f"{which} drew {drawn} at a check of the jack, against {expected}."
     elif entry.kind == "break_check":
         strengths = ", ".join(display.quantity(psi, "psi") for psi in body["cylinders_psi"])
         words = f"A second person read a {body['kind']} break from the machine as {strengths}."

@@ -57,7 +57,7 @@ class Screen:
 
     def check_the_jack(self, anchor, gauge, elongation):
         self.shows("#anchor", anchor)
-        self.shows("#target-note", f"New calibration: pull to {gauge} ")
+        self.shows("#target-note", f"Jack check: pull to {gauge} ")
         self.fill({"Elongation at the pause": elongation})
         self.fits()
         self.page.get_by_role("button", name="Check the jack").click()

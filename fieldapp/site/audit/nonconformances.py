@@ -131,7 +131,7 @@ def _logged(record: SlabRecord) -> Iterator[Nonconformance]:
         text = Text(_DECISIONS[entry.kind], reason=entry.body["reason"], probe=entry.body.get("probe", ""))
         yield Nonconformance(entry.id, "decision", text, entry.happened_s, None, entry)
     for entry in (e for e in record.entries if e.kind == "jack_check" and e.body["verdict"] != "within"):
-        words = "{strand} drew {drawn_in} at the check of a new calibration, against {expected_in}."
+        words = "{strand} drew {drawn_in} at a check of the jack, against {expected_in}."
         drawn_in, expected_in = entry.body["elongation_in"], entry.body["expected_in"]
         text = Text(words, strand=_strand(entry), drawn_in=drawn_in, expected_in=expected_in)
         yield Nonconformance(entry.id, "jack", text, entry.happened_s, _number(entry), entry)

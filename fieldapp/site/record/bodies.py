@@ -132,9 +132,18 @@ class JackAcceptance:
     reason: str
 
 
+@dataclass(frozen=True)
+class JackDoubt:
+    """A pull drew far more than expected, so this calibration must be checked again."""
+
+    calibration: str
+    pull: str
+    is_simulated: bool
+
+
 @dataclass(frozen=True, kw_only=True)
 class JackCheck:
-    """The pause halfway through a calibration's first pull. Its lengths are from the end's mark, if any."""
+    """The pause halfway through a pull. Its lengths are from the end's mark, if any."""
 
     jack: str
     calibration: str

@@ -40,6 +40,7 @@ ENTRY_KINDS = {
     "break": EntryKind("Break", bodies.BreakResult, "inspector"),
     "break_check": EntryKind("Break checked", bodies.BreakCheck, "inspector"),
     "jack_check": EntryKind("Jack checked", bodies.JackCheck, "inspector"),
+    "jack_doubt": EntryKind("Jack in doubt", bodies.JackDoubt, bears_on_force=False),
     "jack_acceptance": EntryKind("Jack's table accepted", bodies.JackAcceptance, bears_on_force=False),
     "pass": EntryKind("Pass", bodies.Authorisation, "inspector", bears_on_force=False),
     "pull": EntryKind("Pull", bodies.LoggedPull, "inspector"),

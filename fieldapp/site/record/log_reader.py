@@ -159,7 +159,7 @@ class LogReader:
                     yield found("two entries for one pull disagree", is_transverse=is_transverse(entry))
             elif entry.kind == "jack_check":
                 if body["verdict"] != "within":
-                    why = f"{strand_name(entry)} drew {body['verdict']} at the check of a new calibration"
+                    why = f"{strand_name(entry)} drew {body['verdict']} at a check of the jack"
                     yield Hold(at_s, None, why, "pass_stopped", id=entry.id)
             elif body["what"] == "slipped_wedges":
                 yield found("its wedges slipped", is_transverse=is_transverse(entry))

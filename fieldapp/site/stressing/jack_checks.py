@@ -35,18 +35,22 @@ class Pause:
 
 
 def is_proven(site: Site, jack: JackRecord, record: SlabRecord) -> bool:
-    """Whether a strand has agreed with this calibration. A simulated slab proves it for no real one.
+    """Whether a strand has agreed with this calibration since it was last in doubt, on any slab.
 
     A check that would have agreed with no stretch at all, as at a second end, serves for its own pass only.
+    A simulated slab says nothing of the jack to a real one.
     """
-    entries = current_entries(site.store.log.entries(kinds=["jack_check", "withdrawal"]))
+    entries = current_entries(site.store.log.entries(kinds=["jack_check", "jack_doubt", "withdrawal"]))
     this_pass = {each.id for each in checks_in_last_pass(record)}
-    return any(
-        (each.body["calibration"], each.body["verdict"]) == (jack.entry.id, "within")
-        and (is_simulated_slab(record) or not each.body["is_simulated"])
-        and (each.body["expected_in"] > each.body["tolerance_in"] or each.id in this_pass)
-        for each in entries
-    )
+    for each in reversed(entries):
+        body = each.body
+        if body["calibration"] != jack.entry.id or (body["is_simulated"] and not is_simulated_slab(record)):
+            continue
+        if each.kind == "jack_doubt" or body["verdict"] != "within":
+            return False
+        if body["expected_in"] > body["tolerance_in"] or each.id in this_pass:
+            return True
+    return False
 
 
 def checks_in_last_pass(record: SlabRecord) -> list[Entry]:
@@ -62,7 +66,7 @@ def pause_for(
     jack: JackRecord | None = None,
     end: End | None = None,
 ) -> Pause | None:
-    """The check that must come before that jack makes a pull. None once its calibration has had one.
+    """The check that must come before that jack makes a pull. None while its calibration is proven.
 
     By default it is for the pass's own jack, at the first end that has a pull left.
     """

@@ -10,17 +10,11 @@ from fieldapp.engineering.method.assessment import Assessment, assess
 from fieldapp.engineering.method.elongation import JudgedPull, judge_all, judge_pull
 from fieldapp.engineering.method.strands import LEAST_GAIN_KIPS
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import (
-    AdviceInForce,
-    Flag,
-    LoggedPull,
-    PullReport,
-)
+from fieldapp.site.record.bodies import AdviceInForce, Flag, JackDoubt, LoggedPull, PullReport
 from fieldapp.site.record.entry_kinds import PULL_KINDS, is_transverse
 from fieldapp.site.record.evidence import Evidence
-from fieldapp.site.record.slab_record import (
-    SlabRecord,
-)
+from fieldapp.site.record.slab_record import SlabRecord
+from fieldapp.site.sensors.channels import is_simulated_slab
 from fieldapp.site.site import Filing, Site
 from fieldapp.site.stressing.applied_force import applied_force
 from fieldapp.site.stressing.passes import PASS_LASTS_S
@@ -100,7 +94,12 @@ def log_pull(
             sum_with=sum_with,
         )
         filing["happened_s"] = at_s if happened_s is None else happened_s
-        return site.log(PULL_KINDS[transverse], slab_id, author, body, **filing)
+        entry = site.log(PULL_KINDS[transverse], slab_id, author, body, **filing)
+        if judged.is_overdrawn and report.jack and applied.calibration:
+            # The hold stops only this slab, and the jack goes on to the next.
+            doubt = JackDoubt(applied.calibration, entry.id, is_simulated_slab(record))
+            site.log("jack_doubt", report.jack, author, doubt)
+        return entry
 
 
 def _time_of(record: SlabRecord, corrects: str | None, happened_s: float | None) -> float | None:

@@ -120,7 +120,7 @@ def _instruction(
     if work.pause is None:
         return {"pass": either | _pass(work, state.of(transverse), record, display)}
     # Only a page left open since before an upgrade shows this: it knows of no pause.
-    why = NoWork(_("New calibration"), _("Reload this page to check the jack."))
+    why = NoWork(_("Jack check"), _("Reload this page to check the jack."))
     return {"pause": either | _pause(work, work.pause, display), "why": _why(why)}
 
 

@@ -95,7 +95,7 @@ def script_words() -> dict[str, str]:
         "overdrawn": _("Far too much elongation"),
         "second_miss": _("Two strands in a row out of range"),
         "pause": _("Check"),
-        "pause_note": _("New calibration: pull to {gauge}, hold it there, and measure."),
+        "pause_note": _("Jack check: pull to {gauge}, hold it there, and measure."),
         "pause_offline": _("No connection to the tablet. Go no further than {gauge} until it has agreed."),
         "after_pause": _("The check agrees. Do not measure from the pause."),
         "send_check": _("Check the jack"),

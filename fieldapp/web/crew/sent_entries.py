@@ -56,7 +56,7 @@ class Sent(BaseModel):
 
 
 class SentCheck(BaseModel):
-    """The elongation at a new calibration's pause. It asks for a permission, so it is never sent late."""
+    """The elongation at a jack check's pause. It asks for a permission, so it is never sent late."""
 
     id: str = Field(pattern="^[0-9a-f]{32}$")
     pass_id: str

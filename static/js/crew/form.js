@@ -204,6 +204,8 @@ jack.addEventListener("change", () => (jackChosen = true));
 byTails.addEventListener("change", () => {
   remember("tails", byTails.checked);
   for (const input of [elongation, tailStart, tail, tailSeated]) input.value = "";
+  complain();
   activate(gauge);
+  requestAnimationFrame(() => byId("log").scrollIntoView({ block: "end" })); // the tails push Log off a phone
 });
 byTails.checked = Boolean(recall("tails"));

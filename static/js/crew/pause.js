@@ -1,4 +1,4 @@
-// Sends the elongation at a new calibration's pause. It asks for a permission, so it is never queued.
+// Sends the elongation at a jack check's pause. It asks for a permission, so it is never queued.
 import * as form from "./form.js";
 import { remember } from "./memory.js";
 import { newId, sendNow } from "./outbox.js";

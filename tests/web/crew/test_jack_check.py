@@ -38,7 +38,7 @@ def send(client, slab_id, released):
 def page(site, slab_id, released, serve, open_page):
     page = open_page(f"{serve(create_app(site))}/crew/slabs/{slab_id}", PHONE, role="crew")
     stand(page)
-    shows(page, "#target-note", "New calibration: pull to 1500 psi, hold it there, and measure")
+    shows(page, "#target-note", "Jack check: pull to 1500 psi, hold it there, and measure")
     return page
 
 
@@ -49,7 +49,7 @@ def test_the_state_and_the_list_hold_the_pause_and_no_target(client, slab_id, re
     assert pause["range"].split() == ["4", "7/8", "–", "5", "1/2", "in"]
     assert not re.search(r"\b(3000|3040|15\.[02])\b", json.dumps(state))
     listed = words_of(client.get("/crew/"))
-    assert "New calibration" in listed and "kips" not in listed
+    assert "Check the jack first" in listed and "kips" not in listed
 
 
 def test_a_check_in_millimetres_is_logged_once(site, client, slab_id, send):
@@ -80,7 +80,7 @@ def test_a_check_for_a_withdrawn_pass_is_refused(site, slab_id, released, send):
 def test_the_card_prints_the_pause_until_the_jack_is_checked(client, slab_id, send):
     card = words_of(client.get(f"/crew/slabs/{slab_id}/card"))
     pause = (
-        "Strand 9 · End A. New calibration: pull to 1500 psi, hold it there, and measure. "
+        "Strand 9 · End A. Jack check: pull to 1500 psi, hold it there, and measure. "
         "Go on only if the elongation is 4 7/8 – 5 1/2 in."
     )
     assert card.index(pause) < card.index("3000 psi")
@@ -154,6 +154,6 @@ def test_a_pull_that_was_made_anyway_is_logged_and_proves_nothing(site, slab_id,
     log_pull(page, "3000", "10 1/2")
     shows(page, "#why", "The tablet must judge the last entry")
     page.context.set_offline(False)
-    shows(page, "#target-note", "New calibration")
+    shows(page, "#target-note", "Jack check")
     assert (len(pulls(site, slab_id)), checks(site, slab_id)) == (1, [])
     assert "Strand 9 · End A" not in page.inner_text("#anchor")

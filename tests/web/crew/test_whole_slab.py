@@ -180,6 +180,8 @@ def test_tails_are_subtracted_and_an_impossible_one_is_questioned(site, clock, s
     page = checked
     page.click("#more summary")
     page.check("#by-tails")
+    for whole in ("#target", "#log"):
+        expect(page.locator(whole)).to_be_in_viewport(ratio=0.99)
     page.click("#at-target")
     for typed, question in (
         (("20 1/4", "12", ""), "The tail got shorter"),

@@ -13,7 +13,7 @@ from fieldapp.web.slab.strands import strand_rows
 from tests.support.decisions import prove_the_jack
 from tests.web.support import add_jack, at, post, series3_readings, use_si, words_of
 
-PAUSE = "The first pull must pause halfway, on the crew's screen"
+PAUSE = "The next pull must pause halfway, on the crew's screen"
 
 
 def jack_with(site, area_in2):
