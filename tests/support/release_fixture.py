@@ -76,6 +76,8 @@ def add_what_the_demo_leaves_out(site):
     tails = {"mark_kips": 6, "tail_at_mark_in": 12, "tail_in": 13.75, "tail_seated_in": 13.25}
     log_pull(site, day.CREW, failed, PullReport(strand=1, force_kips=33, **tails), transverse=True)
     log_call(site, day.CREW, failed, Call(strand=1, is_transverse=True))
+    overdrawn = PullReport(strand=1, end="A", jack=site.jacks()[0].id, gauge_psi=3000, elongation_in=20)
+    log_pull(site, day.CREW, weak, overdrawn)
     save_loss_settings(site, day.ENGINEER, signed, LossSettings(required_psi=100))
     for nonconformance in review.review_of(site, signed).open:
         review.rule(
