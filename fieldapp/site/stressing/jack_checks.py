@@ -1,4 +1,4 @@
-"""The strand checks the jack: a calibration's first pull pauses halfway, and goes on only if it agrees."""
+"""The strand checks the jack: a new or doubted calibration pauses halfway, and goes on only if it agrees."""
 
 from dataclasses import dataclass
 
@@ -23,7 +23,7 @@ MARK_UNDER_PAUSE = 0.7
 
 @dataclass(frozen=True)
 class Pause:
-    """Where the first pull stops, and what it should have drawn by then."""
+    """Where the pull stops, and what it should have drawn by then."""
 
     strand: int
     end: End

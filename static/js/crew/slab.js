@@ -65,9 +65,9 @@ function ownStop(entry) {
 function whatIsLeft(open) {
   const { end } = station.current(state);
   const { left } = progress(state, unseen());
-  const other = left.find((each) => each.end !== end)?.end;
+  const [here, other] = [left.find((each) => each.end === end), left.find((each) => each.end !== end)?.end];
   if (open.some((each) => each.end === end)) return wait("logged", { resume: say("next_strand") });
-  if (left.some((each) => each.end === end)) return otherEndFirst(left.find((each) => each.end === end));
+  if (here) return otherEndFirst(here);
   if (!other) return wait("finished");
   const buttons = { walk: say("walk", { end: other }) };
   return { look: "wait", title: say("end_finished", { end }), detail: say("end_finished_detail", { end: other }), buttons, isOver: true };
@@ -128,6 +128,14 @@ function chooseAnchor(open) {
   if (state.pause && station.fits(state)) anchor = state.pause;
 }
 
+function logButtonKey() {
+  if (form.isAtPause() && pause.isAsking()) return "asking";
+  if (questioned) return "log_as_typed";
+  if (form.isAtPause()) return "send_check";
+  if (revising?.corrects) return "log_correction";
+  return form.timeFromCard() ? "log_card" : "log";
+}
+
 function drawForm(open, shown, name) {
   // Figures that were being typed stay in reach, but never under a Stop.
   byId("pull").hidden = !(shown.target || shown.pause || shown.isRecording || (shown.look === "wait" && form.isTyping()));
@@ -136,9 +144,7 @@ function drawForm(open, shown, name) {
   const { mark = { how }, together } = open.find((each) => same(each, anchor))?.draw ?? {};
   if (anchor && !revising) form.measureFrom(anchor, { ...mark, tail, together }, Boolean(shown.target));
   form.label(state, station.current(state)?.jack ?? state.jack, shown.target && state.pass.gauge);
-  const time = form.timeFromCard().slice(11);
-  const logs = questioned ? "log_as_typed" : revising?.corrects ? "log_correction" : time ? "log_card" : "log";
-  write("log", say(form.isAtPause() ? (pause.isAsking() ? "asking" : questioned ? logs : "send_check") : logs, { anchor: name, time }));
+  write("log", say(logButtonKey(), { anchor: name, time: form.timeFromCard().slice(11) }));
 }
 
 function draw() {
@@ -265,8 +271,7 @@ function lastPull() {
 }
 
 function revise(entry) {
-  revising = entry.refused ? { replaces: entry, corrects: entry.corrects } : { corrects: entry.id };
-  revising.entry = entry;
+  revising = { entry, corrects: entry.refused ? entry.corrects : entry.id };
   [anchor, questioned] = [entry, ""];
   form.reset(entry.refused ? entry.card_time : "");
   form.fill(entry);
@@ -330,7 +335,7 @@ byId("pull").addEventListener("submit", (event) => {
   const basis = typed.card_time || !station.fits(state) ? null : !revised ? basisAt(state, unseen(), anchor) : same(anchor, revised) ? revised.basis : null;
   if (isQuestioned(revised ? aboutCorrection() : aboutPull(state, basis, typed))) return;
   const values = { ...typed, what: "pull", corrects: revising?.corrects, basis, verdicts: provisionalVerdicts(state, basis, typed) };
-  const replaced = revising?.replaces;
+  const replaced = revised?.refused ? revised : null;
   queue(anchor, replaced ? { ...values, happened_s: replaced.happened_s } : values);
   if (replaced) outbox.drop(replaced.id);
   if (!revising && typed.card_time) anchor = following(state.anchors);
