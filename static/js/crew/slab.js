@@ -158,6 +158,8 @@ function draw() {
   heading = shown.about ?? anchor;
   const name = heading ? nameOf(state, heading) : slab;
   if (shown.look === "stop" && !shown.isLocked && form.isTyping()) shown.detail += ` ${say("kept")}`;
+  // "Pull no further" must not stand under a go. Only the look changes, so the keys stay under the finger.
+  if (questioned === "far_long" && (shown.target || shown.pause)) shown.look = "wait";
   showTarget(state, shown.isOver && !form.isTyping() ? slab : name, shown);
   // A green verdict on an earlier strand must not stand beside a Stop, or beside the next strand's figures.
   const isStale = verdict && !isAlarm(verdict.verdicts) && !verdict.isCall && (shown.look === "stop" || form.isTyping());
@@ -220,6 +222,7 @@ function heard(fresh, mark, gone) {
   form.listJacks(state.jacks);
   for (const id of gone) known.delete(id);
   if (isNew) pause.forget();
+  if (isNew && !form.isTyping()) questioned = ""; // it was about a check's figure, which is gone
   if (isFirst) return restoreDraft();
   if (isNewPass && state.open && form.isTyping() && !revising) isRecording = true; // they are not this target's figures
   if (!stageOf(state)) return;

@@ -94,7 +94,9 @@ def test_a_stopped_strand_is_not_called_logged(page):
 def test_a_slip_that_would_end_the_pass_is_questioned_first(site, slab, page):
     tap_pull(page, "88 1/4")
     shows(page, "#problem", "Pull no further. About 8 5/16 in was expected")
+    shows(page, "#target-state", "Wait")
     page.fill("#elongation", "8 1/4")
+    shows(page, "#target-state", "Pull")
     page.click("#log")
     shows(page, "#anchor", "Strand 3 · End A")
     shows(page, "#unsent", "All sent")
@@ -108,9 +110,25 @@ def test_a_slip_at_the_jacks_check_is_questioned_and_can_be_confirmed(site, slab
     page.fill("#drawn", "31 1/8")
     page.dblclick("#log")
     shows(page, "#problem", "About 3 1/8 in was expected")  # from 3 to 7.5 kips
+    shows(page, "#target-state", "Wait")
     assert checks(site, slab) == []
     log_as_typed(page)
     shows(page, "#why", "The strand does not agree with the gauge")
+
+
+def test_a_question_about_a_check_ends_with_its_pass(site, slab, phone):
+    jack = save_jack(site, "Inspector", J1)
+    old = authorise_pass(site, "Inspector", slab, 15, jack)
+    page = phone()
+    stand(page, "A")
+    page.fill("#drawn", "31 1/8")
+    page.click("#log")
+    shows(page, "#target-state", "Wait")
+    withdraw(site, "Inspector", slab, old.id, Decision(reason="Rain"))
+    authorise_pass(site, "Inspector", slab, 17, jack)
+    stand(page, "A")
+    shows(page, "#target-state", "Check")
+    shows(page, "#log", "Check the jack")
 
 
 def test_a_later_pass_measured_from_its_own_start_is_not_told_to_regrip(site, clock, slab, page):
