@@ -21,7 +21,7 @@ settings.load_profile("quick")
 TESTS = Path(__file__).resolve().parent
 # --quick runs these folders and files, less any test in them that uses one of these fixtures.
 QUICK = ("engineering", "store", "site/record", "site/stressing", "test_releases.py", "test_units.py")
-NOT_QUICK_FIXTURES = {"browser", "mosquitto"}
+NOT_QUICK_FIXTURES = {"browser", "mosquitto", "office_broker"}
 
 
 def pytest_addoption(parser):

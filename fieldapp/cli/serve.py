@@ -1,6 +1,7 @@
 """`fieldapp serve`: the app."""
 
 import threading
+from contextlib import nullcontext
 from pathlib import Path
 
 import click
@@ -12,12 +13,15 @@ from fieldapp.site.alarms.courier import UNREADABLE, is_unreadable
 from fieldapp.site.alarms.notifier import Notifier
 from fieldapp.site.sensors.file_import import clear_old_uploads
 from fieldapp.site.sensors.sources import Intake
+from fieldapp.site.sharing.address import parse_share_url
+from fieldapp.site.sharing.link import Link
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.board import current_board
 from fieldapp.site.stressing.forecaster import forecasting
 from fieldapp.site.weather.fetching import fetching
 from fieldapp.web import create_app
 from fieldapp.web.sensors.source_forms import own_addresses
+from firmware_bridge.mqtt.client import parse_url
 from firmware_bridge.mqtt.mosquitto import find_mosquitto
 
 
@@ -46,6 +50,13 @@ from firmware_bridge.mqtt.mosquitto import find_mosquitto
     show_envvar=True,
     help="Send urgent alarms and call-outs to this Apprise address: ntfy://host:port/topic. Repeatable.",
 )
+@click.option(
+    "--share",
+    metavar="URL",
+    envvar="FIELDAPP_SHARE",
+    show_envvar=True,
+    help="Share the record with the job's other tablets and the office: mqtts://user:password@host/job",
+)
 def command(
     data: Path,
     port: int,
@@ -54,6 +65,7 @@ def command(
     mqtt_port: int | None,
     serial: tuple[str, ...],
     notify: tuple[str, ...],
+    share: str | None,
 ) -> None:
     """Run the app on a site's folder."""
     if mqtt and mqtt_port is not None:
@@ -61,6 +73,9 @@ def command(
     for number, url in enumerate(notify, 1):
         if is_unreadable(url):  # it may hold a token, so it is not quoted
             raise click.UsageError(f"--notify, address {number}: {UNREADABLE}")
+    shared_at = parse_share_url(share) if share else None
+    if shared_at and mqtt and parse_url(mqtt) == shared_at.broker:
+        raise click.UsageError("--share uses the probes' account. Give this tablet an account of its own.")
     with listening(port, lan, data) as listener:
         site = Site(data)
         with site.store:
@@ -78,17 +93,23 @@ def command(
                 broker_port=mqtt_port,
                 mosquitto=find_mosquitto(),
             )
-            with taking_in(intake), backing_up(site), forecasting(site), fetching(site):
+            link = Link(site, shared_at) if shared_at else None
+            sharing = link.running() if link else nullcontext()
+            with sharing, taking_in(intake), backing_up(site), forecasting(site), fetching(site):
                 click.echo(f"The site is in {site.store.path.parent}.")
                 if intake.broker:
                     click.echo(f"Probes publish to the built-in MQTT broker on port {intake.broker.port}.")
                 if intake.why_not_mosquitto:
                     click.echo(f"{intake.why_not_mosquitto} A simpler broker runs, which keeps no queue.")
+                if shared_at:
+                    click.echo(f"The record is shared at {shared_at}, as {shared_at.account}.")
                 if lan:
                     for address in own_addresses():
                         click.echo(
                             f"Phones on this network open http://{address}:{listener.getsockname()[1]}/"
                         )
-                app = create_app(site, intake=intake, lan=lan, notifier=Notifier(site, intake, notify))
+                app = create_app(
+                    site, intake=intake, lan=lan, notifier=Notifier(site, intake, notify), link=link
+                )
                 threading.Thread(target=current_board, args=(site,), name="First board", daemon=True).start()
                 serve_until_stopped(app, listener)

@@ -28,7 +28,7 @@ from fieldapp.site.record.series_cache import SeriesCache
 from fieldapp.site.record.sign_off import is_closed, stage_of
 from fieldapp.site.record.site_weather import WEATHER_KINDS, SiteWeather
 from fieldapp.site.record.slab_record import JackRecord, SlabRecord, current_entries
-from fieldapp.store import Entry, Store
+from fieldapp.store import Entry, Store, once_each
 from fieldapp.units import Display
 
 OUTLINE_KINDS = [name for name, kind in ENTRY_KINDS.items() if kind.is_outline]
@@ -129,7 +129,7 @@ class Site:
             outlines = outlines | {
                 key: SlabRecord(
                     key,
-                    tuple(
+                    once_each(
                         self.store.log.in_order([*(outlines[key].entries if key in outlines else ()), *added])
                     ),
                 )
@@ -148,7 +148,7 @@ class Site:
             return known
         record = SlabRecord(
             slab_id,
-            tuple(self.store.log.in_order([*entries, *newer])),
+            once_each(self.store.log.in_order([*entries, *newer])),
             heads_known=self.store.log.heads_known,
         )
         if not record.of_kind("slab"):

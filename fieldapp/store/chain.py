@@ -35,9 +35,18 @@ def hash_of(row: Sequence[Any]) -> str:
     return hashlib.sha256(f"{len(_RECIPE)}:{_RECIPE},{text}".encode()).hexdigest()
 
 
-def problems(tablet: str, rows: Iterable[LogRow], last_seq: int, last_hash: str | None) -> Iterator[str]:
-    """What is wrong with a chain, given its rows in order of seq and the head that was noted for it."""
-    seq, prev_hash, position = 0, FIRST_PREV_HASH, None
+def problems(
+    tablet: str,
+    rows: Iterable[LogRow],
+    last_seq: int,
+    last_hash: str | None,
+    after: tuple[int, str] = (0, FIRST_PREV_HASH),
+) -> Iterator[str]:
+    """What is wrong with a chain, given its rows in order of seq and the head that was noted for it.
+
+    `after` is the seq and hash of the entry before the first row.
+    """
+    (seq, prev_hash), position = after, None
     for row in rows:
         name = f"Entry {row.seq} of tablet {tablet} ({row.kind}, id {row.id})"
         if not isinstance(row.seq, int):

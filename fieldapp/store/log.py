@@ -2,7 +2,7 @@
 
 import json
 import uuid
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -42,6 +42,15 @@ class Entry:
         if reader not in kept:
             kept[reader] = reader(self)
         return cast(Read, kept[reader])
+
+
+def once_each(entries: Sequence[Entry]) -> tuple[Entry, ...]:
+    """Of an entry that a phone sent to several tablets, only the one that was entered first."""
+    if len({entry.id for entry in entries}) == len(entries):
+        return tuple(entries)
+    latest_first = sorted(entries, key=lambda entry: (entry.entered_s, entry.tablet), reverse=True)
+    firsts = {(entry.id, entry.kind, entry.subject): entry for entry in latest_first}
+    return tuple(entry for entry in entries if firsts[entry.id, entry.kind, entry.subject] is entry)
 
 
 def _canonical_json(body: Mapping[str, Any]) -> str:
@@ -103,7 +112,7 @@ class Log:
             return self._entry(row._replace(position=position))
 
     def get(self, entry_id: str) -> Entry | None:
-        rows = self._connections.fetch(f"{SELECT_ROWS} WHERE id = ?", [entry_id])
+        rows = self._connections.fetch(f"{SELECT_ROWS} WHERE id = ? ORDER BY entered_ms, tablet", [entry_id])
         return self._entry(rows[0]) if rows else None
 
     def entries(

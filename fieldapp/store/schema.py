@@ -101,8 +101,45 @@ def _admit_method_2(db: Database) -> None:
     """No table changes. The new number keeps out older releases, which would misread holds and breaks."""
 
 
+_LOG_WITH_SHARED_IDS = """
+CREATE TABLE former_log AS SELECT * FROM log;
+DROP TABLE log;
+CREATE TABLE log (
+    position INTEGER PRIMARY KEY,
+    id TEXT NOT NULL,
+    tablet TEXT NOT NULL REFERENCES tablets (id),
+    seq INTEGER NOT NULL,
+    kind TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    author TEXT NOT NULL,
+    happened_ms INTEGER NOT NULL,
+    entered_ms INTEGER NOT NULL,
+    corrects TEXT,
+    body TEXT NOT NULL,
+    prev_hash TEXT NOT NULL,
+    hash TEXT NOT NULL
+);
+INSERT INTO log SELECT * FROM former_log;
+DROP TABLE former_log;
+CREATE UNIQUE INDEX log_by_id ON log (id, tablet);
+CREATE UNIQUE INDEX log_by_chain ON log (tablet, seq);
+CREATE INDEX log_by_subject ON log (subject);
+CREATE INDEX log_by_kind ON log (kind)
+"""
+
+
+def _admit_entries_sent_twice(db: Database) -> None:
+    """A phone can send one entry to two tablets, and both chains must then stay whole."""
+    for statement in _LOG_WITH_SHARED_IDS.split(";"):
+        db.execute(statement)
+
+
 # A database's user_version is the number of these that it has had.
-MIGRATIONS: tuple[Callable[[Database], None], ...] = (_create_the_record, _admit_method_2)
+MIGRATIONS: tuple[Callable[[Database], None], ...] = (
+    _create_the_record,
+    _admit_method_2,
+    _admit_entries_sent_twice,
+)
 
 
 def protect(db: Database) -> None:

@@ -50,6 +50,14 @@ class Store:
         sql = "SELECT max(entered_ms) FROM tablets CROSS JOIN log ON tablet = tablets.id AND seq = last_seq"
         return float(self._connections.fetch(sql)[0][0] or 0) / 1000
 
+    def last_made_s(self, tablet: str) -> float:
+        """When that tablet took its last reading held here; with none, when it made its last entry."""
+        sql = """SELECT coalesce(
+            (SELECT max(last_arrived_ms) FROM channels JOIN channel_summaries ON channel = id
+                WHERE tablet = ?1),
+            (SELECT entered_ms FROM log WHERE tablet = ?1 ORDER BY seq DESC LIMIT 1), 0)"""
+        return float(self._connections.fetch(sql, [tablet])[0][0]) / 1000
+
     def set_meta(self, key: str, value: str) -> None:
         if key == "tablet_id":
             raise ValueError("The tablet id names a chain and cannot be changed.")

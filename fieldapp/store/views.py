@@ -43,6 +43,9 @@ def _readings(table: str, conflict: int) -> str:
 
 _LATEST_SLABS = "SELECT max(position) FROM log WHERE kind = 'slab' GROUP BY subject"
 _WITHDRAWN = "SELECT corrects FROM log WHERE kind = 'withdrawal' AND corrects IS NOT NULL"
+_SENT_EARLIER = """SELECT 1 FROM log AS twin
+    WHERE twin.id = log.id AND +twin.kind = log.kind AND +twin.subject = log.subject
+    AND (twin.entered_ms, twin.tablet) < (log.entered_ms, log.tablet)"""
 _STANDING = "SELECT subject FROM entries WHERE status = 'stands' AND kind"
 _WITHDRAWN_SLABS = f"{_STANDING} = 'slab_withdrawal' EXCEPT {_STANDING} IN ('pull', 'transverse_pull')"
 _PULL = f"""{_keys("strand")}, {_at("end")} AS strand_end,
@@ -59,7 +62,8 @@ _ACROSS = _flags("is_transverse")
 VIEWS = {
     "entries": f"""
         SELECT position, kind, slab, {_iso("happened_ms")} AS happened_at, author,
-            CASE WHEN id IN ({_WITHDRAWN}) THEN 'withdrawn'
+            CASE WHEN EXISTS ({_SENT_EARLIER}) THEN 'sent twice'
+                WHEN id IN ({_WITHDRAWN}) THEN 'withdrawn'
                 WHEN id IN (SELECT corrects FROM log WHERE corrects IS NOT NULL) THEN 'corrected'
                 ELSE 'stands' END AS status,
             body, {_iso("entered_ms")} AS entered_at, subject, id AS entry_id, corrects, tablet, seq

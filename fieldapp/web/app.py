@@ -11,6 +11,7 @@ import fieldapp
 from fieldapp.demo.clock import FastClock
 from fieldapp.site.alarms.notifier import Notifier
 from fieldapp.site.sensors.sources import Intake
+from fieldapp.site.sharing.link import Link
 from fieldapp.site.site import Site
 from fieldapp.web import errors, layout, security
 from fieldapp.web.shared import access, languages
@@ -24,12 +25,15 @@ def create_app(
     demo_clock: FastClock | None = None,
     lan: bool = False,
     notifier: Notifier | None = None,
+    link: Link | None = None,
 ) -> Flask:
     # Windows takes these from its registry, where they are often wrong; browsers then refuse the files.
     mimetypes.add_type("text/javascript", ".js")
     mimetypes.add_type("text/css", ".css")
     app = Flask(__name__, static_folder=_static_folder())
-    app.extensions["fieldapp"] = Services(site, intake, demo_clock, lan, notifier or Notifier(site, intake))
+    app.extensions["fieldapp"] = Services(
+        site, intake, demo_clock, lan, notifier or Notifier(site, intake), link
+    )
     with app.app_context():
         languages.install(app)
     security.install(app, site, lan)

@@ -2,13 +2,15 @@
 
 from typing import Any, NamedTuple
 
-from flask import Flask, request
+from flask import Flask, g, request
 from flask_babel import gettext as _
 
 from fieldapp.demo.clock import SPEEDS
 from fieldapp.site.record.bodies import RoleName
 from fieldapp.site.record.sign_off import stage_of
+from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.sensors.channels import is_simulated_slab
+from fieldapp.site.tablets import is_elsewhere, tablet_names
 from fieldapp.store import StoreError
 from fieldapp.units import counted
 from fieldapp.web.shared import figures, labels
@@ -27,7 +29,7 @@ class Section(NamedTuple):
         return request.blueprint in (self.endpoint.partition(".")[0], *self.also)
 
 
-SLAB_FORMS = ("passes", "breaks", "observations", "decisions", "log")
+SLAB_FORMS = ("passes", "tablet", "breaks", "observations", "decisions", "log")
 SET_UP = ("pours", "lots", "mixes", "jacks", "reels", "limits", "project", "people", "messages")
 NAVIGATION = (
     Section(
@@ -40,7 +42,7 @@ NAVIGATION = (
     Section("Plan", "trend", "plan.index"),
     Section("Devices", "probe", "devices.index", ("channels", "files")),
     Section("Set-up", "sliders", "setup.index", SET_UP),
-    Section("Review", "clipboard", "review.index", ("tokens", "bundles", "reports")),
+    Section("Review", "clipboard", "review.index", ("tokens", "bundles", "sharing", "reports")),
     Section("Desk", "ruler", "desk.index"),
 )
 
@@ -54,6 +56,7 @@ def install(app: Flask) -> None:
         counted=counted,
         is_simulated=is_simulated_slab,
         role_names=role_names,
+        elsewhere=elsewhere,
     )
     app.jinja_env.filters["sentence"] = labels.sentence
     app.context_processor(_shared)
@@ -61,6 +64,16 @@ def install(app: Flask) -> None:
 
 def role_names() -> dict[RoleName, str]:
     return {"crew": _("Crew"), "inspector": _("Inspector"), "engineer": _("Engineer")}
+
+
+def elsewhere(record: SlabRecord) -> str:
+    """The name of the slab's tablet. Empty if that is this one, or if it has none."""
+    site = services().site
+    if not (record.tablet and is_elsewhere(site, record)):
+        return ""
+    if "tablet_names" not in g:
+        g.tablet_names = tablet_names(site)
+    return str(g.tablet_names.get(record.tablet, record.tablet[:8]))
 
 
 def _shared() -> dict[str, Any]:

@@ -61,3 +61,16 @@ def slab(site, read_job, night):
     site.store.readings.add(night)
     job_file = read_job()
     return add_job(site, "Inspector", replace(job_file, job=from_one_truck(job_file.job)))
+
+
+@pytest.fixture
+def new_site(tmp_path, clock):
+    made = []
+
+    def make(behind_s=0):
+        made.append(Site(tmp_path / f"site{len(made)}", lambda: clock() - behind_s))
+        return made[-1]
+
+    yield make
+    for each in made:
+        each.close()

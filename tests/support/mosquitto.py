@@ -50,8 +50,6 @@ class Mosquitto:
         self._process = None
 
     def start(self, *settings):
-        config = self._folder / "mosquitto.conf"
-        log = self._folder / "mosquitto.log"
         lines = [
             f"user {getpass.getuser()}",  # started as root, it would become a user who cannot write here
             *([] if "allow_anonymous false" in settings else ["allow_anonymous true"]),
@@ -63,7 +61,11 @@ class Mosquitto:
             f"listener {self.port} 127.0.0.1",
             *settings,
         ]
-        config.write_text("\n".join(lines) + "\n")
+        self.start_with("\n".join(lines) + "\n")
+
+    def start_with(self, text):
+        config, log = self._folder / "mosquitto.conf", self._folder / "mosquitto.log"
+        config.write_text(text)
         with log.open("w") as output:
             self._process = subprocess.Popen([self._binary, "-c", config], stdout=output, stderr=output)
         deadline = time.monotonic() + 20
@@ -81,6 +83,10 @@ class Mosquitto:
             self._process.terminate()
             self._process.wait(20)
             self._process = None
+
+    def kill(self):
+        self._process.kill()
+        self.stop()
 
     def restart(self, *settings, forget_sessions=False):
         self.stop()

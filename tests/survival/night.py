@@ -36,10 +36,7 @@ class Night:
             assign_channel(site, "Engineer", self.slab, CHANNEL, probe="Probe")
             times_s = [batched_s + 300 * step for step in range(1, 109)]
             site.store.readings.add(Reading(CHANNEL, 24 + n / 9, t, t) for n, t in enumerate(times_s))
-            app = create_app(site)
-            session = {"person": self.person, "key": sign_in_key(site, self.person)}
-            signed = app.session_interface.get_signing_serializer(app).dumps(session)
-            self.cookie = f"{app.config['SESSION_COOKIE_NAME']}={signed}"
+            self.cookie = cookie_of(site, self.person)
 
     def serve(self):
         return "serve", "--data", self.folder, "--mqtt-port", 0
@@ -48,6 +45,12 @@ class Night:
         site = Site(self.folder, create=False)
         with site.store:
             return [entry.id for entry in site.store.log.entries(kinds=["pull"])]
+
+
+def cookie_of(site, person):
+    app, session = create_app(site), {"person": person, "key": sign_in_key(site, person)}
+    signed = app.session_interface.get_signing_serializer(app).dumps(session)
+    return f"{app.config['SESSION_COOKIE_NAME']}={signed}"
 
 
 class Phone:

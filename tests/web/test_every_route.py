@@ -43,12 +43,14 @@ LEAST = {
     "reports": "inspector",
     "review": "inspector",
     "setup": "inspector",
+    "sharing": "inspector",
     "slab": "inspector",
     "slab_breaks": "inspector",
     "slab_decisions": "inspector",
     "slab_log": "inspector",
     "slab_observations": "inspector",
     "slab_passes": "inspector",
+    "slab_tablet": "inspector",
     "tokens": "engineer",
 }
 EXCEPTIONS = {
@@ -58,6 +60,7 @@ EXCEPTIONS = {
     "checks.is_up": None,
     "jacks.accept": "engineer",
     "people.change": "engineer",
+    "sharing.bar": "crew",
     "people.own_pin": "crew",
     "review.loss_settings": "engineer",
     "review.rule": "engineer",

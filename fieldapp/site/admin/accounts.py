@@ -88,8 +88,14 @@ def start_site(site: Site, settings: Settings, name: str, pin: str) -> Person:
         if people(site):
             raise InputError("This site already has its first engineer. Sign in.")
         person = save_person(site, name, Account(name=name, role="engineer"), pin)
-        save_settings(site, name, settings)
+        if not has_anothers_settings(site):
+            save_settings(site, name, settings)
     return person
+
+
+def has_anothers_settings(site: Site) -> bool:
+    """A copy that joins a job takes its settings. Saving new ones would change every tablet's units."""
+    return any(e.tablet != site.store.tablet_id for e in site.store.log.entries(kinds=["settings"]))
 
 
 def set_pin(site: Site, author: str, person_id: str, pin: str) -> None:

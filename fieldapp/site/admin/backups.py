@@ -16,6 +16,7 @@ from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import APP_AUTHOR
 from fieldapp.site.record.sign_off import is_signed
 from fieldapp.site.site import Site
+from fieldapp.site.stressing.slab_handover import hand_over
 from fieldapp.store import StoreError
 from fieldapp.store.copies import FILE_NAME, copy_checked, inspect, start_new_chain
 from fieldapp.store.errors import explain
@@ -123,7 +124,7 @@ def restore(data: Path, backup: Path) -> Path | None:
 
 
 def _carry_on(site: Site, old_id: str) -> None:
-    """Log the old tablet id's people, tokens and channels again under the restored database's new id."""
+    """Carry the old tablet id's people, tokens, slabs and channels over to the restored database's id."""
     store, now_s = site.store, site.now_s()
     if site.is_demo:
         raise InputError("That backup holds a simulated day. Make a new one with `fieldapp demo`.")
@@ -131,6 +132,9 @@ def _carry_on(site: Site, old_id: str) -> None:
     for entry in own.values():
         site.log(entry.kind, entry.subject, APP_AUTHOR, entry.body)
     for record in site.slabs():
+        if record.tablet == old_id:
+            why = "Its tablet was restored from a backup"
+            hand_over(site, APP_AUTHOR, record.id, store.tablet_id, why, is_takeover=True)
         if is_signed(record):  # it needs no probes, and an entry would reopen its sign-off
             continue
         for entry, each in record.assignments:

@@ -60,9 +60,12 @@ def holding(data: Path, address: str = "") -> Iterator[None]:
         yield
 
 
+State = Literal["ok", "warning", "failure"]
+
+
 class DoctorCheck(NamedTuple):
     name: str
-    state: Literal["ok", "warning", "failure"]
+    state: State
     detail: str
     remedy: str = ""
 

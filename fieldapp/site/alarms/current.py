@@ -8,6 +8,7 @@ from urllib.parse import unquote
 from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.site.alarms.alarm import Alarm, Symptom
 from fieldapp.site.alarms.causes import site_symptoms, slab_symptoms
+from fieldapp.site.alarms.other_tablets import other_tablets_symptoms, own_board
 from fieldapp.site.alarms.silence import silences
 from fieldapp.site.record.bodies import SITE_SUBJECT, Acknowledgement
 from fieldapp.site.record.slab_record import current_entries
@@ -21,12 +22,13 @@ ACKNOWLEDGED_FOR_S = {"deadline_near": 4 * HOUR_S, "window_open": 12 * HOUR_S}
 
 def standing_alarms(site: Site, also: Iterable[Symptom] = ()) -> list[Alarm]:
     """One for each cause: those that ring first, then by rank. `also` is `Notifier.symptoms()`."""
-    board = current_board(site)
-    symptoms = [*also, *site_symptoms(site, board)]
+    whole = current_board(site)
+    board = own_board(site, whole)
+    symptoms = [*also, *site_symptoms(site, board), *other_tablets_symptoms(site, whole)]
     symptoms += silences(site, board, [each for each in symptoms if each.feeds])
     entries = current_entries(site.store.log.entries(subject=SITE_SUBJECT, kinds=["acknowledgement"]))
+    entries += (entry for record, _ in whole.slabs for entry in record.of_kind("acknowledgement"))
     for record, advice in board.slabs:
-        entries += record.of_kind("acknowledgement")
         symptoms += slab_symptoms(record, advice, board.at_s)
     heard = _in_force(entries, board.at_s)
     symptoms = [
@@ -35,7 +37,7 @@ def standing_alarms(site: Site, also: Iterable[Symptom] = ()) -> list[Alarm]:
     by_cause: dict[Hashable, list[Symptom]] = {}
     for each in sorted(symptoms, key=lambda each: each.order):
         by_cause.setdefault(each.cause or each.key, []).append(each)
-    simulated = simulated_slabs(site, board)
+    simulated = simulated_slabs(site, whole)
     return [Alarm(tuple(each), simulated) for each in by_cause.values()]
 
 

@@ -18,6 +18,7 @@ from fieldapp.site.alarms.current import simulated_slabs, standing_alarms
 from fieldapp.site.alarms.escalation import Escalation, Receipts, is_within, ringing_keys
 from fieldapp.site.alarms.intake_watch import IntakeWatch
 from fieldapp.site.alarms.messages import alarm_message, call_out, coming_passes, trial_message
+from fieldapp.site.alarms.other_tablets import own_board
 from fieldapp.site.errors import InputError
 from fieldapp.site.sensors.sources import Intake
 from fieldapp.site.site import Site
@@ -170,7 +171,8 @@ class Notifier:
     def _urgent(self) -> tuple[list[Alarm], Board | None]:
         try:
             self._display = self._site.display()
-            alarms, board = standing_alarms(self._site, self.symptoms()), current_board(self._site)
+            alarms = standing_alarms(self._site, self.symptoms())
+            board = own_board(self._site, current_board(self._site))
             is_training = 0 < len(board.slabs) <= len(simulated_slabs(self._site, board))
             self._is_simulated = self._site.is_demo or is_training
         except Exception:  # with no page open, nobody else would find out

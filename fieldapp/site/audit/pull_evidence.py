@@ -9,7 +9,7 @@ from fieldapp.site.record.evidence import SITE_KINDS, Evidence, Known, lot_of
 from fieldapp.site.record.series_cache import SeriesCache
 from fieldapp.site.record.slab_record import LENDING_KINDS, SlabRecord, within
 from fieldapp.site.site import Site
-from fieldapp.store import Entry
+from fieldapp.store import Entry, once_each
 
 
 def evidence_of_pull(site: Site, pull: Entry) -> Evidence:
@@ -33,7 +33,9 @@ class PullEvidence:
         """`entries` are all of its slab's, in log order."""
         stored = pull.body["advice"]
         heads, left_out = stored["heads"], frozenset(filter(None, (pull.corrects, pull.body["repeats"])))
-        record = SlabRecord(pull.subject, within(entries, heads), left_out, self._store.log.heads_known)
+        record = SlabRecord(
+            pull.subject, once_each(within(entries, heads)), left_out, self._store.log.heads_known
+        )
         lot_id = record.job.pour.lot
         if lot_id != self._lot_id or pull.id not in self._pull_ids:
             self._read(lot_id, entries)
@@ -53,7 +55,7 @@ class PullEvidence:
 
     def _neighbour(self, slab_id: str, heads: Mapping[str, int]) -> SlabRecord:
         """As it stood at those heads, which is mostly as it stood at the pull before."""
-        entries, last = within(self._lending[slab_id], heads), self._neighbours.get(slab_id)
+        entries, last = once_each(within(self._lending[slab_id], heads)), self._neighbours.get(slab_id)
         if last is None or last.entries != entries:
             self._neighbours[slab_id] = SlabRecord(slab_id, entries)
         return self._neighbours[slab_id]

@@ -7,7 +7,7 @@ from fieldapp.site.record.evidence import SITE_KINDS, Evidence, Known, lot_of
 from fieldapp.site.record.series_cache import SeriesCache
 from fieldapp.site.record.slab_record import SlabRecord, within
 from fieldapp.site.site import Site
-from fieldapp.store import Entry
+from fieldapp.store import Entry, once_each
 
 
 class StoredRecord:
@@ -31,7 +31,7 @@ class StoredRecord:
     def slab(self, slab_id: str) -> SlabRecord:
         if slab_id not in self._slabs:
             self._slabs[slab_id] = SlabRecord(
-                slab_id, self.read(slab_id), heads_known=self.store.log.heads_known
+                slab_id, once_each(self.read(slab_id)), heads_known=self.store.log.heads_known
             )
         return self._slabs[slab_id]
 

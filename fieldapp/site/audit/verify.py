@@ -92,7 +92,8 @@ def _checks(site: Site, slab_ids: Iterable[str]) -> Iterator[tuple[int, list[str
     for slab_id in slab_ids:
         try:
             entries = site.store.log.entries(subject=slab_id)
-            yield sum(e.kind in PULL_KINDS for e in entries), list(_slab_problems(site, entries, rebuilt))
+            pulls = {entry.id for entry in entries if entry.kind in PULL_KINDS}
+            yield len(pulls), list(_slab_problems(site, entries, rebuilt))
         except StoreError as error:
             yield 0, [str(error)]
 

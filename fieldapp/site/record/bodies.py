@@ -323,6 +323,23 @@ class Authorisation:
     heads: dict[str, int] = field(default_factory=dict)  # so that it follows the passes that its tablet knew
 
 
+@dataclass(frozen=True, kw_only=True)
+class SlabHandover:
+    """From now on, only tablet `to` authorises the slab's passes. `batches` reach it first."""
+
+    to: str = field(metadata=field_range("To tablet"))
+    reason: str = field(metadata=text_field("Reason"))
+    name: str = ""  # of that tablet, at the time
+    is_takeover: bool = False  # an engineer made it, away from the slab's tablet
+    heads: dict[str, int] = field(default_factory=dict)
+    batches: dict[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class TabletName:
+    name: str  # its account on the office's broker
+
+
 @dataclass(frozen=True)
 class Blankets:
     on: bool

@@ -46,6 +46,9 @@ ENTRY_KINDS = {
     "jack_doubt": EntryKind("Jack in doubt", bodies.JackDoubt, bears_on_force=False),
     "jack_acceptance": EntryKind("Jack's table accepted", bodies.JackAcceptance, bears_on_force=False),
     "pass": EntryKind("Pass", bodies.Authorisation, "inspector", bears_on_force=False),
+    "slab_handover": EntryKind(
+        "Handed to another tablet", bodies.SlabHandover, bears_on_force=False, reopens_sign_off=False
+    ),
     "pull": EntryKind("Pull", bodies.LoggedPull, "inspector"),
     "transverse_pull": EntryKind("Transverse pull", bodies.LoggedPull, "inspector"),
     "call": EntryKind("Inspector called", bodies.Call, bears_on_force=False, reopens_sign_off=False),
@@ -78,6 +81,7 @@ ENTRY_KINDS = {
         "Alarm acknowledged", bodies.Acknowledgement, bears_on_force=False, reopens_sign_off=False
     ),
     "person": EntryKind("Person", bodies.Account),
+    "tablet": EntryKind("Tablet named", bodies.TabletName),
     "pin": EntryKind("PIN changed", bodies.PinChange),
     "token": EntryKind("API token", bodies.TokenChange),
     "file": EntryKind("File loaded", bodies.LoadedFile),

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from fieldapp.site.record.entry_kinds import kind_of
-from fieldapp.store import Entry
+from fieldapp.store import Entry, once_each
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,7 @@ def forks(entries: Sequence[Entry]) -> Iterator[Fork]:
     """The unsettled ones among one subject's entries, given in log order."""
     if len({entry.tablet for entry in entries}) < 2:
         return
+    entries = once_each(entries)
     roots: dict[str | None, object] = {}
     families: defaultdict[object, list[Entry]] = defaultdict(list)
     for entry in entries:

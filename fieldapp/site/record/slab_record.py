@@ -15,6 +15,7 @@ from fieldapp.site.record.bodies import Assignment, body_as
 from fieldapp.site.record.entry_kinds import ENTRY_KINDS, PULL_KINDS
 from fieldapp.site.record.forks import set_aside
 from fieldapp.site.record.log_reader import HeadsKnown, LogReader
+from fieldapp.site.record.slab_tablet import tablet_of
 from fieldapp.store import Entry
 
 # The kinds of entry by which one slab can change the advice for another of its lot.
@@ -84,6 +85,11 @@ class SlabRecord:
     @property
     def name(self) -> str:
         return str(self.of_kind("slab")[-1].body["slab"]["name"])
+
+    @cached_property
+    def tablet(self) -> str | None:
+        """The id of the one tablet that may authorise its passes. With None, none may."""
+        return tablet_of(self.entries)
 
     @cached_property
     def is_simulated(self) -> bool:

@@ -42,13 +42,18 @@ def is_proven(site: Site, jack: JackRecord, record: SlabRecord) -> bool:
     """
     entries = current_entries(site.store.log.entries(kinds=["jack_check", "jack_doubt", "withdrawal"]))
     this_pass = {each.id for each in checks_in_last_pass(record)}
+    entries = [
+        each
+        for each in entries
+        if each.body["calibration"] == jack.entry.id
+        and (is_simulated_slab(record) or not each.body["is_simulated"])
+    ]
+    doubts = {each.position for each in entries if each.body.get("verdict") != "within"}
     for each in reversed(entries):
-        body = each.body
-        if body["calibration"] != jack.entry.id or (body["is_simulated"] and not is_simulated_slab(record)):
-            continue
-        if each.kind == "jack_doubt" or body["verdict"] != "within":
+        # A doubt from another tablet may sort before a check that was made without knowing of it.
+        if each.position <= max(doubts, default=0):
             return False
-        if body["expected_in"] > body["tolerance_in"] or each.id in this_pass:
+        if each.body["expected_in"] > each.body["tolerance_in"] or each.id in this_pass:
             return True
     return False
 

@@ -18,6 +18,7 @@ from fieldapp.site.record.sign_off import is_closed, is_cut
 from fieldapp.site.record.slab_record import JackRecord, SlabRecord
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.decisions import withdraw
+from fieldapp.site.tablets import tablet_name
 from fieldapp.store import Entry, StoreError
 from fieldapp.units import FORCE_SLACK_KIPS
 
@@ -75,6 +76,8 @@ def authorise_pass(
     with site.store.transaction():
         if stored := site.already_logged(entry_id):
             return stored
+        if why := why_not_here(site, site.slab(slab_id)):
+            raise InputError(why)
         advice, display = site.advice(slab_id), site.display()
         site.slab(slab_id).check_strand(1, transverse)
         state = advice.state.of(transverse)
@@ -108,8 +111,8 @@ def authorise_pass(
 def open_pass_or_withdraw(site: Site, slab_id: str, advice: Advice | None = None) -> OpenPass | None:
     """The pass that the crew may work on now. If it no longer holds, this logs its withdrawal."""
     record = site.slab(slab_id)
-    entry = _unfinished_pass(site, record)
-    if entry is None:
+    entry = unfinished_pass(record)
+    if entry is None or entry.tablet != site.store.tablet_id:
         return None
     if advice is None or advice.basis != site.basis_of(record):  # an entry came in meanwhile
         advice = site.advice(slab_id)
@@ -139,7 +142,7 @@ def _withdraw(site: Site, slab_id: str, entry: Entry, why: str) -> None:
     """Log a pass's withdrawal. If the write fails, remember it, so that the pass stays withdrawn."""
     try:
         with site.store.transaction():
-            if _unfinished_pass(site, site.slab(slab_id)) == entry:
+            if unfinished_pass(site.slab(slab_id)) == entry:
                 withdraw(site, APP_AUTHOR, slab_id, entry.id, Decision(reason=why))
     except StoreError as error:
         _unlogged[entry.id] = why, time.monotonic() + RETRY_WITHDRAWAL_S
@@ -148,10 +151,10 @@ def _withdraw(site: Site, slab_id: str, entry: Entry, why: str) -> None:
         _unlogged.pop(entry.id, None)
 
 
-def _unfinished_pass(site: Site, record: SlabRecord) -> Entry | None:
-    """The last authorised pass, if it is this tablet's, is not withdrawn and has anchors left to pull."""
+def unfinished_pass(record: SlabRecord) -> Entry | None:
+    """The last pass that any tablet authorised, if it is not withdrawn and has anchors left to pull."""
     entry = next((each for each in reversed(record.entries) if each.kind == "pass"), None)
-    if entry is None or entry not in record.of_kind("pass") or entry.tablet != site.store.tablet_id:
+    if entry is None or entry not in record.of_kind("pass"):
         return None
     if is_transverse(entry) and record.job.transverse is None:
         return entry  # so that it is withdrawn for the change of set-up
@@ -169,6 +172,8 @@ def _why_withdrawn(site: Site, record: SlabRecord, entry: Entry, advice: Advice)
         return "The slab was signed off, or its tails were cut"
     if state.hold:
         return "The slab was put on hold"
+    if record.tablet != site.store.tablet_id:
+        return "The slab was taken over by another tablet"
     if record.of_kind("slab")[-1].position > entry.position:
         return "The slab's set-up was changed"
     jack = next(each for each in site.jacks() if each.id == entry.body["jack"])
@@ -178,13 +183,26 @@ def _why_withdrawn(site: Site, record: SlabRecord, entry: Entry, advice: Advice)
         return "The jack's calibration changed or ran out"
     if jack.why_unfit or record.job.pour.last_batched_s is None:  # it was authorised before an upgrade
         return "The app now needs the last truck's batching time, and a jack that is checked against its ram"
-    if any(each.position > entry.position for each in site.store.log.entries(kinds=["clock"])):
+    jumps = site.store.log.entries(kinds=["clock"], after=entry.position)
+    if any(each.tablet == entry.tablet for each in jumps):
         return "The tablet's clock was changed"
     state = state.of(is_transverse(entry))
     if not state.free_strands or entry.body["force_kips"] > state.allowed.force_kips + 1e-9:
         return "The allowed force dropped below it"
     if not -1 <= state.at_s - entry.happened_s <= PASS_LASTS_S:
         return "It was not finished in time"
+    return None
+
+
+def why_not_here(site: Site, record: SlabRecord) -> str | None:
+    """Why this tablet may authorise no pass on that slab."""
+    if record.tablet is None:
+        return (
+            "This slab was handed to two tablets at once, so neither has it. An engineer must take it over."
+        )
+    if record.tablet != site.store.tablet_id:
+        name = tablet_name(site, record.tablet)
+        return f"Only tablet {name} authorises this slab's passes. It can hand the slab over."
     return None
 
 

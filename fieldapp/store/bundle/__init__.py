@@ -1,1 +1,4 @@
-"""Site bundles: one file that carries a record to another folder. docs/bundles.md gives the format."""
+"""Bundles carry a whole record to another folder, and parts carry what a copy lacks.
+
+docs/bundles.md gives the formats.
+"""

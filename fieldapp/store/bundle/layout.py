@@ -5,9 +5,11 @@ from typing import IO, Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from fieldapp.store.chain import FIRST_PREV_HASH
 from fieldapp.store.errors import StoreError
 
 FORMAT, VERSION = "fieldapp-bundle", 1
+PART_FORMAT = "fieldapp-part"  # the same, except that each tablet's data begins after its `Start`
 MANIFEST, LOG, READINGS, PHOTOS = "manifest.json", "log.jsonl", "readings.jsonl", "photos/"
 READING_COLUMNS = ("time_ms", "temp_c", "fault", "device_ms", "arrived_ms", "batch")
 SEAL_BYTES = 64
@@ -15,10 +17,15 @@ SEAL_BYTES = 64
 Integer = Annotated[int, Field(gt=-(2**63), lt=2**63)]
 Count = Annotated[int, Field(ge=0, lt=2**32)]
 Hash = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
+TabletId = Annotated[str, Field(pattern="^[0-9a-f]{32}$")]
 
 
 class BundleError(StoreError):
-    """A bundle was refused, and nothing was changed."""
+    """A bundle or a part was refused, and nothing was changed. `remedy` is for one who has it as a file."""
+
+    def __init__(self, cause: str, remedy: str = "") -> None:
+        super().__init__(f"{cause} {remedy}".rstrip())
+        self.cause = cause
 
 
 class _Strict(BaseModel):
@@ -26,10 +33,18 @@ class _Strict(BaseModel):
 
 
 class Tablet(_Strict):
-    id: str = Field(pattern="^[0-9a-f]{32}$")
+    id: TabletId
     last_seq: Count
     last_hash: Hash | None
     last_batch: Count
+
+
+class Start(_Strict):
+    """The last entry and batch of one tablet that a part leaves out."""
+
+    seq: Count = 0
+    hash: Hash = FIRST_PREV_HASH
+    batch: Count = 0
 
 
 class Member(_Strict):
@@ -44,6 +59,7 @@ class Manifest(_Strict):
     simulated: bool
     tablets: list[Tablet]
     members: dict[str, Member]
+    starts: dict[TabletId, Start] = {}
 
 
 class LogLine(_Strict):

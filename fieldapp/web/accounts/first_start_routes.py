@@ -7,7 +7,7 @@ from zoneinfo import available_timezones
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from fieldapp.site.admin.accounts import people, start_site
+from fieldapp.site.admin.accounts import has_anothers_settings, people, start_site
 from fieldapp.site.record.bodies import Settings
 from fieldapp.web.accounts.forms import FirstStart, ask_for_pin, new_pin
 from fieldapp.web.shared.access import allow, sign_in
@@ -35,7 +35,9 @@ def page() -> ResponseReturnValue:
             sign_in(start_site(site, settings, typed.name, new_pin(form)))
             return redirect(url_for("setup.index"), 303)
     offer_zone = request.method != "POST" and site.settings.time_zone == Settings.time_zone
-    return render_template("accounts/sign_in/first_start.html", form=form, offer_zone=offer_zone), form.status
+    joined = site.settings if has_anothers_settings(site) else None
+    facts = {"form": form, "offer_zone": offer_zone and not joined, "joined": joined}
+    return render_template("accounts/sign_in/first_start.html", **facts), form.status
 
 
 def _is_this_tablet() -> bool:

@@ -180,6 +180,8 @@ def _why_not(site: Site, slab_id: str, advice: Advice) -> NoWork:
         return NoWork(_("Stressing is finished"), _("Do not stress. Wait for the inspector."))
     if advice.action == "done":
         return NoWork(_("Stressing is finished"), _("Every strand has its final force."), is_done=True)
+    if record.tablet != site.store.tablet_id:
+        return NoWork(_("Another tablet has this slab"), _("Do not stress. Wait for the inspector."))
     last = next((each for each in reversed(record.entries) if each.kind == "pass"), None)
     if last and last not in record.of_kind("pass"):
         return NoWork(_("The pass was withdrawn"), _("Do not stress. Wait for the inspector."), True)

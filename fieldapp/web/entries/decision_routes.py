@@ -23,6 +23,7 @@ from fieldapp.site.stressing.decisions import (
     lift_holds,
     takes_phone_decisions,
 )
+from fieldapp.site.tablets import tablet_names
 from fieldapp.web.entries.decision_form import PAGES, decision_form, last_truck_form, read_phoned
 from fieldapp.web.entries.flow import form_page, saved, typed
 from fieldapp.web.entries.forms import strand_choices
@@ -62,7 +63,8 @@ def index(slab_id: str) -> str:
         for kind, page in PAGES.items()
         if across or kind != "transverse_acceptance"
     ]
-    return render_template("entries/decisions.html", record=record, holds=state.holds, choices=choices)
+    facts = {"holds": state.holds, "choices": choices, "has_other_tablets": len(tablet_names(site)) > 1}
+    return render_template("entries/decisions.html", record=record, **facts)
 
 
 @blueprint.route("/holds", methods=["GET", "POST"])

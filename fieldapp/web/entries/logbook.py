@@ -119,6 +119,9 @@ def _line(entry: Entry, display: Display, stands: bool) -> Line:
         flags = tuple(FLAG_WORDS.get(flag, flag) for flag in body["flags"] if flag != body["verdict"])
         title, detail = f"Pull: {anchor_name(entry)}", _pull_words(entry, display)
         return Line(entry, title, detail, VERDICTS[body["verdict"]], flags, stands)
+    if entry.kind == "slab_handover":
+        title = f"{'Taken over for' if body['is_takeover'] else 'Handed to'} tablet {body['name']}"
+        return Line(entry, title, body["reason"], stands=stands)
     if entry.kind == "call":
         return Line(entry, title, f"The crew stopped at {anchor_name(entry)}.", stands=stands)
     if entry.kind in ("break", "break_check"):

@@ -7,6 +7,7 @@ from flask import current_app, g
 from fieldapp.demo.clock import FastClock
 from fieldapp.site.alarms.notifier import Notifier
 from fieldapp.site.sensors.sources import Intake
+from fieldapp.site.sharing.link import Link
 from fieldapp.site.site import Site
 from fieldapp.units import Display
 
@@ -18,6 +19,7 @@ class Services:
     demo_clock: FastClock | None
     lan: bool
     notifier: Notifier
+    link: Link | None
 
 
 def services() -> Services:

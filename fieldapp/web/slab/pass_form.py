@@ -14,7 +14,8 @@ from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import APP_AUTHOR
 from fieldapp.site.record.slab_record import JackRecord, SlabRecord
 from fieldapp.site.stressing.jack_checks import is_proven
-from fieldapp.site.stressing.passes import OpenPass
+from fieldapp.site.stressing.passes import OpenPass, unfinished_pass, why_not_here
+from fieldapp.site.tablets import is_elsewhere
 from fieldapp.store import Entry
 from fieldapp.units import FORCE_SLACK_KIPS, Display
 from fieldapp.web.entries.forms import Typed, jack_choices
@@ -125,11 +126,13 @@ def pass_facts(record: SlabRecord, released: OpenPass | None, jacks: list[JackRe
     site = current_site()
     facts = {
         "released": released,
+        "why_not_here": why_not_here(site, record),
         "why_no_targets": {each.id: each.why_no_target(record.job, site.now_s()) for each in jacks},
         "unproven": {each.id for each in jacks if not is_proven(site, each, record)},
     }
     if released is None:
-        return facts | {"self_withdrawn": _self_withdrawn(record)}
+        theirs = unfinished_pass(record) if is_elsewhere(site, record) else None
+        return facts | {"self_withdrawn": _self_withdrawn(record), "pass_elsewhere": theirs}
     jack = next((each.jack for each in jacks if each.id == released.entry.body["jack"]), None)
     return facts | {
         "released_jack": jack,

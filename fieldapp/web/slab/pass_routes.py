@@ -4,7 +4,7 @@ from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
 from fieldapp.site.setup.materials import save_jack
-from fieldapp.site.stressing.passes import as_instructed, authorise_pass, open_pass_or_withdraw
+from fieldapp.site.stressing.passes import as_instructed, authorise_pass, open_pass_or_withdraw, why_not_here
 from fieldapp.web.entries.flow import asks_transverse, form_page, saved, typed
 from fieldapp.web.shared.access import allow, current_author
 from fieldapp.web.shared.context import current_display, current_site
@@ -46,6 +46,7 @@ def release(slab_id: str) -> ResponseReturnValue:
         form,
         advice=advice,
         released=released,
+        why_not_here=why_not_here(site, site.slab(slab_id)),
         jacks=jacks,
         transverse=transverse,
         **facts,

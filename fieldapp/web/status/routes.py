@@ -7,7 +7,7 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from fieldapp.site.admin.backups import back_up, choose_folder
-from fieldapp.site.admin.doctor import DoctorCheck, run_checks
+from fieldapp.site.admin.doctor import DoctorCheck, State, run_checks
 from fieldapp.site.alarms.notifier import Notifier
 from fieldapp.web.shared.access import allow
 from fieldapp.web.shared.context import current_site, services
@@ -27,6 +27,9 @@ def index() -> str:
         is_up, words = source.status().connected, source.status().detail
         checks.append(DoctorCheck(source.name, "ok" if is_up else "failure", words))
     checks += _messages(services().notifier)
+    if link := services().link:
+        state: State = "failure" if link.needs_mending else "warning" if link.problem else "ok"
+        checks.append(DoctorCheck("Sharing", state, link.problem or f"Connected to {link.address}."))
     checks.sort(key=lambda check: ("failure", "warning", "ok").index(check.state))
     return render_template("status/index.html", checks=checks, folder=store.meta("backup_folder") or "")
 

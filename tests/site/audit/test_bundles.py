@@ -1,6 +1,4 @@
-import hashlib
 import io
-import json
 import shutil
 import sqlite3
 import zipfile
@@ -13,7 +11,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fieldapp.engineering import METHOD_VERSION
-from fieldapp.site.audit import bundles
 from fieldapp.site.audit.conflicts import conflicts, settle
 from fieldapp.site.audit.verify import verify
 from fieldapp.site.errors import InputError
@@ -29,22 +26,10 @@ from fieldapp.site.weather.fetching import Choice, choice_of, choose_service
 from fieldapp.site.weather.forecasts import log_forecast
 from fieldapp.store.bundle import write
 from firmware_bridge.reading import Reading
+from tests.support.bundles import bundle, held, repacked, swap, take, taking
 from tests.support.commands import SERIES3, printed, refusal
 from tests.support.decisions import lift
 from tests.support.forecasts import forecast
-
-
-@pytest.fixture
-def new_site(tmp_path, clock):
-    made = []
-
-    def make(behind_s=0):
-        made.append(Site(tmp_path / f"site{len(made)}", lambda: clock() - behind_s))
-        return made[-1]
-
-    yield make
-    for each in made:
-        each.close()
 
 
 @pytest.fixture
@@ -53,60 +38,9 @@ def other(site, slab, new_site):
     return taking(new_site(60), bundle(site))
 
 
-def bundle(site):
-    file = io.BytesIO()
-    bundles.write_to(site, file)
-    return file.getvalue()
-
-
-def take(site, *contents):
-    with bundles.checked(("b.zip", io.BytesIO(each)) for each in contents) as whole:
-        return bundles.import_into(site, whole)
-
-
-def taking(site, *contents):
-    for each in contents:
-        take(site, each)
-    return site
-
-
-def swap(one, two):
-    take(one, bundle(two))
-    take(two, bundle(one))
-
-
-def held(site):
-    readings = site.store.readings
-    return (
-        [replace(entry, position=0) for entry in site.store.log.entries()],
-        [(each, readings.rows(each.name, tablet=each.tablet)) for each in readings.channels()],
-        readings.last_batches(),
-        site.store.attachments.hashes(),
-    )
-
-
 def change_slab(site, slab, **changes):
     job = site.slab(slab).job
     save_slab(site, "Inspector", replace(job, slab=replace(job.slab, **changes)), slab)
-
-
-def repacked(content, name, change):
-    """With good checksums and a good seal, by the recipe in docs/bundles.md."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = {each: archive.read(each) for each in archive.namelist()}
-    members[name] = change(members[name])
-    if name != "manifest.json":
-        manifest = json.loads(members["manifest.json"])
-        sha256 = hashlib.sha256(members[name]).hexdigest()
-        manifest["members"][name] |= {"bytes": len(members[name]), "sha256": sha256}
-        members["manifest.json"] = json.dumps(manifest)
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for each, data in members.items():
-            archive.writestr(each, data)
-        archive.comment = b"0" * 64
-    body = file.getvalue()[:-64]
-    return body + hashlib.sha256(body).hexdigest().encode()
 
 
 def test_a_copy_holds_everything_and_no_secret(site, slab, night, new_site):
@@ -129,7 +63,7 @@ def test_a_copy_holds_everything_and_no_secret(site, slab, night, new_site):
 
 
 def test_a_bundle_is_of_one_moment(site, slab, night, new_site, monkeypatch):
-    before, lines = held(site), write._reading_lines
+    before, lines = held(site), write.reading_lines
 
     def write_meanwhile(*given):
         with (app := Site(site.store.path.parent)).store:
@@ -137,7 +71,7 @@ def test_a_bundle_is_of_one_moment(site, slab, night, new_site, monkeypatch):
             app.log("note", slab, "Inspector", {"note": "late"})
         return lines(*given)
 
-    monkeypatch.setattr(write, "_reading_lines", write_meanwhile)
+    monkeypatch.setattr(write, "reading_lines", write_meanwhile)
     assert held(taking(new_site(), bundle(site))) == before != held(site)
 
 
@@ -254,13 +188,6 @@ def test_a_folder_used_twice_is_refused(site, slab, night, clock, tmp_path, what
         with pytest.raises(InputError, match=f"The {what} of .*{site.store.tablet_id}.*used twice"):
             take(site, bundle(copy))
     assert held(site) == before
-
-
-def test_an_id_on_two_tablets_is_named(site, slab, other):
-    for each in (site, other):
-        each.log("note", slab, "Crew", {"note": "sent twice"}, entry_id="from-a-phone")
-    with pytest.raises(InputError, match=r"Entry from-a-phone \(note\) was sent to both"):
-        take(site, bundle(other))
 
 
 def test_simulated_and_real_never_mix(site, slab, new_site):

@@ -1,6 +1,5 @@
 """Holds by identity: no clock and no merge lets a pass be authorised on a held slab."""
 
-import io
 import tempfile
 import threading
 from contextlib import suppress
@@ -11,7 +10,6 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
-from fieldapp.site.audit import bundles
 from fieldapp.site.audit.verify import verify
 from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import BreakResult, Decision, Finding, PullReport
@@ -22,7 +20,9 @@ from fieldapp.site.stressing.decisions import decide, lift_holds, withdraw
 from fieldapp.site.stressing.findings import log_finding
 from fieldapp.site.stressing.passes import authorise_pass, open_pass_or_withdraw
 from fieldapp.site.stressing.pulls import log_pull
+from fieldapp.site.stressing.slab_handover import hand_over
 from firmware_bridge.reading import Reading
+from tests.support.bundles import bundle, take
 from tests.support.decisions import lift
 from tests.web.support import Clock, add_jack, add_slab, at
 
@@ -30,11 +30,7 @@ WHY = Decision(reason="Spalling")
 
 
 def merge(source, into):
-    file = io.BytesIO()
-    bundles.write_to(source, file)
-    file.seek(0)
-    with bundles.checked([("b.zip", file)]) as whole:
-        bundles.import_into(into, whole)
+    take(into, bundle(source))
 
 
 class Tablets:
@@ -45,8 +41,13 @@ class Tablets:
         self.slab, self.jack = add_slab(self.a), add_jack(self.a)
         merge(self.a, self.b)
 
+    def take_over(self, site):
+        if site.slab(self.slab).tablet != site.store.tablet_id:
+            hand_over(site, "Engineer", self.slab, site.store.tablet_id, "Dead", is_takeover=True)
+
     def authorises(self, site):
         """Whether a small pass can be authorised. It is withdrawn again at once."""
+        self.take_over(site)
         with suppress(InputError):
             entry = authorise_pass(site, "Inspector", self.slab, 10, self.jack)
             return bool(withdraw(site, "Inspector", self.slab, entry.id, WHY))
@@ -68,6 +69,7 @@ def test_a_pass_follows_the_one_that_its_tablet_had_imported_though_its_clock_is
     two.a.clock.now_s += 60
     authorise_pass(two.a, "Inspector", two.slab, 10, two.jack)
     merge(two.a, two.b)
+    two.take_over(two.b)
     later = authorise_pass(two.b, "Inspector", two.slab, 12, two.jack)
     assert open_pass_or_withdraw(two.b, two.slab).entry == later
     merge(two.b, two.a)
@@ -239,6 +241,7 @@ class HoldsOnTwoTablets(RuleBasedStateMachine):
     def authorise(self, tablet):
         site = self.two.sites[tablet]
         if open_pass_or_withdraw(site, self.two.slab) is None:
+            self.two.take_over(site)
             with suppress(InputError):
                 authorise_pass(site, "Inspector", self.two.slab, 10, self.two.jack)
             assert (open_pass_or_withdraw(site, self.two.slab) is None) == bool(self.open(tablet))
