@@ -1,10 +1,19 @@
 """A browser in someone's hands: it finds things by the words that they would read."""
 
+import os
 import re
+from pathlib import Path
 
 from playwright.sync_api import expect
 
 PATIENCE_MS = 20_000
+
+
+def picture(page, name):
+    """Saves a picture for the docs, if GUIDE_PICTURES names a folder."""
+    if folder := os.environ.get("GUIDE_PICTURES"):
+        page.wait_for_timeout(1500)  # for the alarm bar and the charts
+        page.screenshot(path=Path(folder, f"{name}.png"), animations="disabled")
 
 
 class Screen:

@@ -3,10 +3,8 @@
 With GUIDE_PICTURES set to a folder, it saves the guide's pictures there.
 """
 
-import os
 import re
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 
@@ -22,7 +20,7 @@ from fieldapp.site.setup.settings import save_settings
 from fieldapp.web import create_app
 from firmware_bridge.reading import Reading
 from tests.support.push_service import push_service
-from tests.web.story_support import Screen
+from tests.web.story_support import Screen, picture
 from tests.web.support import add_jack, at
 
 FIRST_S, SLAB_S, HAUL_S, MARK_S = at("12:00"), 1800, 1200, 600
@@ -60,9 +58,7 @@ class Tablet(Screen):
         super().fill(told)
 
     def picture(self, name):
-        if folder := os.environ.get("GUIDE_PICTURES"):
-            self.page.wait_for_timeout(1500)  # for the alarm bar and the charts
-            self.page.screenshot(path=Path(folder, f"day-{name}.png"))
+        picture(self.page, f"day-{name}")
 
 
 def test_twelve_slabs_on_three_probes_and_two_breaks(site, clock, serve, open_page):

@@ -13,6 +13,7 @@ from fieldapp.site.record.bodies import BreakResult, Decision
 from fieldapp.site.stressing.breaks import log_break
 from fieldapp.site.stressing.decisions import withdraw
 from fieldapp.web import create_app
+from tests.web.story_support import picture
 from tests.web.support import client_of, post, words_of
 from tests.web.test_every_page import PHONE, TABLET, findings_on
 
@@ -95,6 +96,8 @@ def test_a_visitor_taps_through_it_to_the_live_board(demo, serve, open_page, siz
         assert page.evaluate("document.documentElement.scrollHeight") <= size[1]
         if size == PHONE:  # it looks at both sizes and both themes, and ends on the phone
             assert findings_on(page, 48) == []
+        elif url == STEPS[4]:
+            picture(page, "two-endings")
         page.locator(".story__next .button").click()
     assert "Slab 5 is yours" in page.locator(".demo-hint").inner_text()
     assert page.locator("#alarms").count() == 1
