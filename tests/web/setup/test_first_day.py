@@ -86,7 +86,7 @@ def test_a_first_day(site, clock, serve, open_page):
     tablet.fill({"Load on each specimen": "11875", "Diameter": "6", "Length": "12"})
     tablet.tap("Log the break")
     assert tablet.figure("#force") == pytest.approx(17.9)  # as for the Series III job file
-    assert (tablet.typed, tablet.chosen) == (17, 8)  # docs/lots.md gives these
+    assert (tablet.typed, tablet.chosen) == (17, 8)  # docs/start.md gives these
 
     lot = f"/setup/lots/{open_lots(site)[0].id}"
     for path in (lot, f"{lot}/next", f"{lot}/undo", f"/setup/pours/{site.slab_ids()[1]}/withdrawal"):
