@@ -32,6 +32,9 @@ class OfficeBroker(Mosquitto):
         text = text.replace("/etc/mosquitto/fieldapp", str(self._folder))
         self.start_with(f"user {getpass.getuser()}\n" + text.replace("8883", f"{self.port} 127.0.0.1"))
 
+    def close(self):
+        self.stop()
+
     def address(self, account, job="i35", port=None):
         place = f"127.0.0.1:{port or self.port}/{job}?ca={self._folder / 'broker.crt'}"
         return f"mqtts://{account}:secret-of-{account}@{place}"
