@@ -23,7 +23,7 @@ from fieldapp.engineering.method.allowed_force import (
 from fieldapp.engineering.method.anchorage import TESTED_SPLITTING_PSI
 from fieldapp.engineering.method.curing import Cure
 from fieldapp.engineering.method.holds import frost_holds, judged_in_order, pull_holds, still_open
-from fieldapp.engineering.method.lenders import cure_in_lot
+from fieldapp.engineering.method.lenders import cures_in_lot
 from fieldapp.engineering.method.maturity import NurseSaul
 from fieldapp.engineering.method.restraint import (
     UPPER_BOUND_MODULUS_PSI,
@@ -191,7 +191,8 @@ def assess(version: int, job: Job, probes: Sequence[Probe], history: History, at
     history = history.until(at_s)
     if version == 1:
         return _by_version_1(job, probes, history, at_s)
-    state = _without_pulls(job, probes, history, at_s)
+    states = _without_pulls(job, probes, history, at_s)
+    state = _lowest(states)
     history = _with_permits(job, probes, history)
     strands = strands_of(state.job, history.pulls, history.failures)
     # A slab that was finished under version 1 is not reopened by rules that came later.
@@ -199,7 +200,9 @@ def assess(version: int, job: Job, probes: Sequence[Probe], history: History, at
     is_live = any(p.method > 1 for p in history.pulls) or any(
         s.reached_kips <= finished_kips for s in strands
     )
-    frosts = frost_holds(state.cure, state.strength) if is_live else ()
+    # A frost holds the slab whatever is presumed of the probe that read it.
+    each_frosts = (frost_holds(each.cure, each.strength) for each in reversed(states) if is_live)
+    frosts = next((each for each in each_frosts if each), [])
     found = [*history.holds, *frosts, *_holds_from_pulls(job, history, is_live)]
     across = _across(job.across(), history.across(), state) if job.transverse else None
     if across:
@@ -216,13 +219,21 @@ def with_friction(job: Job, wobble_per_ft: float) -> Job:
     return replace(job, slab=slab)
 
 
-def _without_pulls(job: Job, probes: Sequence[Probe], history: History, at_s: float) -> Assessment:
-    """What the concrete allows, before any pull or hold is considered."""
+def _without_pulls(job: Job, probes: Sequence[Probe], history: History, at_s: float) -> list[Assessment]:
+    """What the concrete allows, before any pull or hold is considered, for each way to read the probes."""
     job = with_friction(job, history.frictions[-1].wobble_per_ft) if history.frictions else job
-    cure = cure_in_lot(job, probes, at_s, history)
+    return [_by_cure(cure, history) for cure in cures_in_lot(job, probes, at_s, history)]
+
+
+def _lowest(states: Sequence[Assessment]) -> Assessment:
+    """The one that allows the least. Of equal forces, an early pass is less than final stressing."""
+    return min(states, key=lambda state: min((e.force_kips, e.stage == "final") for e in state.allowances))
+
+
+def _by_cure(cure: Cure, history: History) -> Assessment:
     strength = strength_of(cure, history)
     waiver_is_open = strength.basis == "waived" and (
-        at_s >= waiver_opens_s(cure) and cure.maturity_by(NurseSaul()) >= WAIVER_FROM_F_H
+        cure.at_s >= waiver_opens_s(cure) and cure.maturity_by(NurseSaul()) >= WAIVER_FROM_F_H
     )
     terms = Terms(history.approved("acceptance"), history.approved("anchorage"), waiver_is_open)
     return _allowing(2, history, cure, strength, terms)
@@ -259,7 +270,7 @@ def _with_permits(job: Job, probes: Sequence[Probe], history: History) -> Histor
     times_s = {pull.at_s for pull in history.pulls if pull.permit is None}
     if not times_s:
         return history
-    then = {at_s: _without_pulls(job, probes, history.until(at_s), at_s) for at_s in times_s}
+    then = {at_s: _lowest(_without_pulls(job, probes, history.until(at_s), at_s)) for at_s in times_s}
     pulls = (p if p.permit else replace(p, permit=then[p.at_s].permit(p.strand)) for p in history.pulls)
     return replace(history, pulls=tuple(pulls))
 

@@ -8,9 +8,14 @@ import numpy as np
 from fieldapp.engineering.arrays import HOUR_S, Floats, floats
 from fieldapp.engineering.history import IN_THE_SLAB, Probe, SpotCheck
 from fieldapp.engineering.job import Pour
-from fieldapp.engineering.method.plausibility import HANDHELD_AGREES_F, reading_near, without_handhelds
-from fieldapp.engineering.method.probe_faults import Suspect, screen
-from fieldapp.engineering.method.tracks import only
+from fieldapp.engineering.method.plausibility import (
+    FREEZING_F,
+    HANDHELD_AGREES_F,
+    reading_near,
+    without_handhelds,
+)
+from fieldapp.engineering.method.probe_faults import Presumed, Suspect, screen
+from fieldapp.engineering.method.tracks import in_a_gap, only
 
 # Faults that a really cold place can mimic. A spike or a failure value is no temperature at all.
 MAY_BE_REAL = ("flat", "reversed", "follows_air")
@@ -18,7 +23,7 @@ LEAST_DEFICIT_F = 2.0
 
 
 def with_cold_suspects(
-    read: Sequence[Probe], screened: Sequence[Probe], suspects: Sequence[Suspect]
+    read: Sequence[Probe], screened: Sequence[Probe], suspects: Sequence[Suspect], presumed: Presumed
 ) -> list[Probe]:
     """Puts back the suspect readings that are colder than their probe would be by following the others."""
     probes = []
@@ -29,6 +34,10 @@ def with_cold_suspects(
             keep, deficits_f = np.isin(whole.times_s, probe.times_s), _deficits_f(whole, peers)
             # Past its peers' last reading, it would be the slab's only witness.
             may_return = whole.times_s <= max(peer.times_s[-1] for peer in peers)
+            if presumed == "faulty":
+                # Nor can it be compared with a peer that was not reading. A frost is believed even so.
+                is_guessed = np.any([in_a_gap(peer, whole.times_s) for peer in peers], axis=0)
+                may_return &= ~is_guessed | (whole.temps_f <= FREEZING_F)
             for each in suspects:
                 if each.probe == probe.name and each.fault not in MAY_BE_REAL:
                     may_return &= (whole.times_s < each.start_s) | (whole.times_s > each.end_s)

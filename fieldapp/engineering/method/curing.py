@@ -10,11 +10,11 @@ import numpy as np
 from fieldapp.engineering.arrays import HOUR_S, Floats, floats
 from fieldapp.engineering.history import IN_THE_SLAB, Cover, History, Probe, Role
 from fieldapp.engineering.job import Job, Pour
-from fieldapp.engineering.method.cold_probes import lasting_deficit, with_cold_suspects
+from fieldapp.engineering.method.cold_probes import MAY_BE_REAL, lasting_deficit, with_cold_suspects
 from fieldapp.engineering.method.lent_tracks import Lent, borrowed, bridged, carried_on, cut_short
-from fieldapp.engineering.method.maturity import Rate, rate_of
+from fieldapp.engineering.method.maturity import SHORT_GAP_S, Rate, rate_of
 from fieldapp.engineering.method.plausibility import against_the_ticket, without_too_hot
-from fieldapp.engineering.method.probe_faults import Suspect, screen
+from fieldapp.engineering.method.probe_faults import Presumed, Suspect, screen
 from fieldapp.engineering.method.tracks import (
     STALE_AFTER_S,
     Course,
@@ -281,14 +281,20 @@ def _from_batching(probe: Probe, pour: Pour, rate: Rate) -> tuple[Floats, Floats
     return np.concatenate(times_s), np.concatenate(maturity)
 
 
-def cure_of(job: Job, probes: Sequence[Probe], at_s: float, history: History | None = None) -> Cure:
+def cure_of(
+    job: Job,
+    probes: Sequence[Probe],
+    at_s: float,
+    history: History | None = None,
+    presumed: Presumed = "faulty",
+) -> Cure:
     """What the readings up to `at_s` say. `history` gives the exclusions and handheld readings by then."""
     pour, history = job.pour, history or History()
     excluded = {each.probe for each in history.exclusions}
     raw = tuple(tidy(probe, pour, at_s) for probe in probes if probe.name not in excluded)
     plausible, implausible = against_the_ticket(raw, pour, history.spot_checks)
-    screened, suspects = screen(plausible, pour)
-    known, too_hot = without_too_hot(with_cold_suspects(plausible, screened, suspects))
+    screened, suspects = screen(plausible, pour, presumed, history.spot_checks)
+    known, too_hot = without_too_hot(with_cold_suspects(plausible, screened, suspects, presumed))
     suspects = (*implausible, *suspects, *too_hot)
     in_slab = [probe for probe in known if probe.role in IN_THE_SLAB and probe.times_s.size]
     return Cure(
@@ -302,6 +308,26 @@ def cure_of(job: Job, probes: Sequence[Probe], at_s: float, history: History | N
         excluded_cold=cold_exclusions(probes, in_slab, pour, history),
         lag_s=0.0 if any(probe.in_last_truck for probe in in_slab) else pour.youngest_s - pour.batched_s,
     ).with_tracks()
+
+
+def cures_of(job: Job, probes: Sequence[Probe], at_s: float, history: History) -> list[Cure]:
+    """One cure; or one for each presumption, if a gap may hide whether a suspect probe was at fault.
+
+    None is always the safest. A probe that is called faulty earns less, but it also stops judging breaks.
+    """
+    cure = cure_of(job, probes, at_s, history)
+    doubted = [each for each in cure.suspects if each.fault in MAY_BE_REAL]
+    if not doubted or not any((np.diff(p.times_s) > SHORT_GAP_S).any() for p in (*cure.raw, *cure.probes)):
+        return [cure]
+
+    def presuming(presumed: Presumed) -> Cure:
+        other = cure_of(job, probes, at_s, history, presumed)
+        # The inspector must still be told of a probe that is only given the benefit of the doubt.
+        told = {(each.probe, each.fault) for each in other.suspects}
+        untold = (replace(each, count=0) for each in doubted if (each.probe, each.fault) not in told)
+        return replace(other, suspects=(*other.suspects, *untold))
+
+    return [cure, presuming("sound"), presuming("nothing")]
 
 
 def cold_exclusions(

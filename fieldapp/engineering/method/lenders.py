@@ -8,17 +8,17 @@ from functools import lru_cache
 from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.engineering.history import IN_THE_SLAB, Cover, History, Lot, LotSlab, Probe
 from fieldapp.engineering.job import Job
-from fieldapp.engineering.method.curing import Cure, Lender, cold_exclusions, cure_of
+from fieldapp.engineering.method.curing import Cure, Lender, cold_exclusions, cure_of, cures_of
 
 LENDS_WITHIN_S = 2 * HOUR_S
 # A crew covers one slab after another, so blankets that go on within this time went on together.
 COVERED_TOGETHER_S = HOUR_S
 
 
-def cure_in_lot(job: Job, probes: Sequence[Probe], at_s: float, history: History) -> Cure:
-    """As `cure_of`, with what the lot's other probes lend wherever the slab's own are missing."""
-    cure = _with_lenders(cure_of(job, probes, at_s, history), probes, history, history.lot)
-    return cure.with_tracks() if cure.lenders else cure
+def cures_in_lot(job: Job, probes: Sequence[Probe], at_s: float, history: History) -> list[Cure]:
+    """As `cures_of`, with what the lot's other probes lend wherever the slab's own are missing."""
+    cures = (_with_lenders(e, probes, history, history.lot) for e in cures_of(job, probes, at_s, history))
+    return [cure.with_tracks() if cure.lenders else cure for cure in cures]
 
 
 def cure_of_neighbour(slab: LotSlab, lot: Lot, at_s: float) -> Cure:

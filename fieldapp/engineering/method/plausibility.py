@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.engineering.history import IN_THE_SLAB, Probe, SpotCheck
 from fieldapp.engineering.job import Pour
-from fieldapp.engineering.method.probe_faults import PLACING_S, Fault, Suspect
+from fieldapp.engineering.method.probe_faults import PLACING_S, SAME_TIME_S, Fault, Suspect
 from fieldapp.engineering.method.tracks import STALE_AFTER_S, batched_s, only
 
 HOTTEST_F, FREEZING_F = 160.0, 32.0
@@ -63,7 +63,9 @@ def without_handhelds(probe: Probe, checks: Sequence[SpotCheck]) -> Probe:
     """The probe's own readings: those that the given handheld readings did not add."""
     keep = np.ones(probe.times_s.size, dtype=bool)
     for check in checks:
-        keep &= (np.abs(probe.times_s - check.at_s) > 0.002) | (np.abs(probe.temps_f - check.temp_f) > 0.01)
+        keep &= (np.abs(probe.times_s - check.at_s) > SAME_TIME_S) | (
+            np.abs(probe.temps_f - check.temp_f) > 0.01
+        )
     return only(probe, keep)
 
 

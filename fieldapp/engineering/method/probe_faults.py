@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fieldapp.engineering.arrays import HOUR_S, Floats, floats
-from fieldapp.engineering.history import IN_THE_SLAB, Probe
+from fieldapp.engineering.history import IN_THE_SLAB, Probe, SpotCheck
 from fieldapp.engineering.job import Pour
-from fieldapp.engineering.method.tracks import batched_s, only
+from fieldapp.engineering.method.maturity import SHORT_GAP_S
+from fieldapp.engineering.method.tracks import batched_s, in_a_gap, only
 
 Fault = Literal[
     "spike",
@@ -45,6 +46,9 @@ FAULT_WORDS: dict[Fault, str] = {
     "or it may not be in the concrete",
     "in_air": "it read the air until the concrete reached it",
 }
+# A gap can hide whether a suspect probe was at fault. `assess` then tries each presumption, and takes the
+# lowest force. To presume "nothing", as version 1 always does, is to take the gap's ends as neighbours.
+Presumed = Literal["faulty", "sound", "nothing"]
 
 # Between two readings, concrete changes by no more than this, plus so much an hour.
 JUMP_F, JUMP_F_PER_H, LONE_SPIKE_F = 5.0, 15.0, 3.0
@@ -58,6 +62,8 @@ TREND_STEP_S, REVERSED_STEPS, AIR_STEPS = 900.0, 8, 16
 # Older concrete may really be as warm as the air.
 GIVES_HEAT_FOR_S = 72 * HOUR_S
 COLDER_THAN_AIR_F, SAME_AS_AIR_F = 5.0, 1.5
+# A handheld reading is among its probe's readings, at its own time to within this.
+SAME_TIME_S = 0.002
 
 
 @dataclass(frozen=True)
@@ -75,7 +81,9 @@ class Suspect:
 _Run = tuple[Fault, int, int]
 
 
-def screen(probes: Sequence[Probe], pour: Pour) -> tuple[tuple[Probe, ...], tuple[Suspect, ...]]:
+def screen(
+    probes: Sequence[Probe], pour: Pour, presumed: Presumed = "faulty", checks: Sequence[SpotCheck] = ()
+) -> tuple[tuple[Probe, ...], tuple[Suspect, ...]]:
     """The probes without their suspect readings, and what was suspect. Times must rise."""
     suspects: list[Suspect] = []
 
@@ -95,11 +103,13 @@ def screen(probes: Sequence[Probe], pour: Pour) -> tuple[tuple[Probe, ...], tupl
         return only(probe, keep)
 
     steady = [without(probe, _jumps(probe, batched_s(probe, pour))) for probe in probes]
-    moving = [without(probe, _flat_lines(probe, _peers(probe, steady))) for probe in steady]
+    moving = [without(probe, _flat_lines(probe, _peers(probe, steady), presumed)) for probe in steady]
     air = max(
         (p for p in moving if p.role == "air" and p.times_s.size), key=lambda p: p.times_s[-1], default=None
     )
-    sound = [without(probe, _not_concrete(probe, _peers(probe, moving), air)) for probe in moving]
+    sound = [
+        without(probe, _not_concrete(probe, _peers(probe, moving), air, presumed, checks)) for probe in moving
+    ]
     return tuple(sound), tuple(suspects)
 
 
@@ -151,7 +161,7 @@ def _is_failure_value(temps_f: Floats) -> bool:
     return any(np.all(np.abs(temps_f - value_f) < 1e-6) for value_f in begun)
 
 
-def _flat_lines(probe: Probe, peers: list[Probe]) -> Iterator[_Run]:
+def _flat_lines(probe: Probe, peers: list[Probe], presumed: Presumed) -> Iterator[_Run]:
     times_s, temps_f = probe.times_s, probe.temps_f
     changes_f = np.abs(temps_f[1:] - temps_f[:-1])
     is_move = changes_f > 1e-9
@@ -165,14 +175,17 @@ def _flat_lines(probe: Probe, peers: list[Probe]) -> Iterator[_Run]:
     usual_s = min(max(FLAT_S, step_f * LONGEST_FLAT_S), LONGEST_FLAT_S)
     long[long] = times_s[ends[long] - 1] - times_s[firsts[long]] >= FLAT_S / 2
     for first, end in zip(firsts[long].tolist(), ends[long].tolist(), strict=True):
-        # A stuck probe that comes back leaps to the truth. One that moves off gently was only resting.
-        if end < len(times_s) and changes_f[end - 1] <= step_f + RESUMES_WITHIN_F:
+        if end < len(times_s) and _was_resting(probe, end, step_f, presumed):
             continue
         run_s = times_s[first:end]
         is_left_behind = np.zeros(len(run_s), dtype=bool)
         for peer in peers if probe.role != "air" else ():
             peer_f = np.interp(run_s, peer.times_s, peer.temps_f)
-            is_left_behind |= np.abs(peer_f - peer_f[0]) > 2 * MOVED_F + step_f
+            has_moved = np.abs(peer_f - peer_f[0]) > 2 * MOVED_F + step_f
+            if presumed == "sound":
+                is_guessed = in_a_gap(peer, run_s)
+                has_moved &= ~(is_guessed | is_guessed[0])
+            is_left_behind |= has_moved
         is_caught = run_s - run_s[0] >= np.where(is_left_behind, FLAT_S / 2, usual_s)
         if not is_caught.any():
             continue
@@ -182,6 +195,13 @@ def _flat_lines(probe: Probe, peers: list[Probe]) -> Iterator[_Run]:
             yield "flat", start, end
         else:
             yield "never_moved", first, end
+
+
+def _was_resting(probe: Probe, end: int, step_f: float, presumed: Presumed) -> bool:
+    """A stuck probe that comes back leaps to the truth. One that moves off gently was only resting."""
+    if presumed != "nothing" and probe.times_s[end] - probe.times_s[end - 1] > SHORT_GAP_S:
+        return presumed == "sound"
+    return bool(abs(probe.temps_f[end] - probe.temps_f[end - 1]) <= step_f + RESUMES_WITHIN_F)
 
 
 def _from(probe: Probe, peers: list[Probe], began: int, caught: int) -> int:
@@ -196,7 +216,9 @@ def _from(probe: Probe, peers: list[Probe], began: int, caught: int) -> int:
     return caught if coldest_f.mean() > probe.temps_f[span].mean() else began
 
 
-def _not_concrete(probe: Probe, peers: list[Probe], air: Probe | None) -> Iterator[_Run]:
+def _not_concrete(
+    probe: Probe, peers: list[Probe], air: Probe | None, presumed: Presumed, checks: Sequence[SpotCheck]
+) -> Iterator[_Run]:
     if probe.role not in IN_THE_SLAB or len(probe.times_s) < FLAT_READINGS or not (air or peers):
         return
     grid_s = np.arange(probe.times_s[0], probe.times_s[-1] + 1, TREND_STEP_S)
@@ -224,7 +246,7 @@ def _not_concrete(probe: Probe, peers: list[Probe], air: Probe | None) -> Iterat
         caught = np.flatnonzero(fell & against & ~close[REVERSED_STEPS:])
         if caught.size:
             first = int(index[caught[0] + REVERSED_STEPS])
-            yield "reversed", first, _next_jump(probe, first)
+            yield "reversed", first, _put_right(probe, first, presumed, checks)
     if _has_run(close, AIR_STEPS + 1):
         yield from _follows_air(probe, peers, close, air_f, index)
 
@@ -247,9 +269,19 @@ def _follows_air(
             )
 
 
-def _next_jump(probe: Probe, first: int) -> int:
-    """The index after the next sudden rise, taken as reversed leads being put right; else the end."""
-    rises = np.flatnonzero(np.diff(probe.temps_f[first:]) > JUMP_F)
+def _put_right(probe: Probe, first: int, presumed: Presumed, checks: Sequence[SpotCheck]) -> int:
+    """The index after the next sudden rise, taken as reversed leads being put right; else the end.
+
+    A rise across a gap need not have been sudden, so it waits for a handheld reading at that place.
+    One that contradicts the probe has already been left out, as a spike.
+    """
+    times_s, is_rise = probe.times_s[first:], np.diff(probe.temps_f[first:]) > JUMP_F
+    if presumed == "faulty":
+        checked_s = floats([each.at_s for each in checks if each.probe == probe.name])
+        is_handheld = (np.abs(times_s[1:, None] - checked_s) <= SAME_TIME_S).any(axis=1)
+        has_risen = np.logical_or.accumulate(is_rise)
+        is_rise = (is_rise & (np.diff(times_s) <= SHORT_GAP_S)) | (has_risen & is_handheld)
+    rises = np.flatnonzero(is_rise)
     return first + int(rises[0]) + 1 if rises.size else len(probe.times_s)
 
 

@@ -124,6 +124,12 @@ def gaps_of(probe: Probe, pour: Pour, rules: GapRules) -> list[Gap]:
     return gaps
 
 
+def in_a_gap(probe: Probe, times_s: Floats) -> NDArray[np.bool_]:
+    """Whether each time falls between two of the probe's readings that are too far apart to interpolate."""
+    is_gap: NDArray[np.bool_] = np.concatenate([[False], np.diff(probe.times_s) > SHORT_GAP_S, [False]])
+    return is_gap[probe.times_s.searchsorted(times_s)] & ~np.isin(times_s, probe.times_s)
+
+
 def low_maturity(probe: Probe, pour: Pour, rate: Rate, rules: GapRules) -> Floats:
     longest_s = (probe.times_s[1:] - probe.times_s[:-1]).max(initial=0)
     if longest_s <= SHORT_GAP_S:  # the low and high sides differ only in gaps

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 
 from fieldapp.cli.job_input import read_night
 from fieldapp.engineering.advice.warnings import reasons
-from fieldapp.engineering.history import Probe
+from fieldapp.engineering.history import Probe, SpotCheck
 from fieldapp.engineering.job import Pour
 from fieldapp.engineering.method.curing import cure_of
 from fieldapp.engineering.method.probe_faults import screen
 from firmware_bridge.files import read_logger_file
-from tests.support.jobs import BATCHED_S, a_job, a_probe, hour, state_at
+from tests.support.jobs import BATCHED_S, GOOD_BREAK, WAIVER, a_break, a_job, a_probe, hour, state_at
 
 HOURS = np.arange(0, 24.01, 1 / 6)
 SLAB_F = 75 + 28 * np.sin(np.pi * np.minimum(HOURS, 7) / 14) ** 2 - 1.4 * np.maximum(HOURS - 7, 0)
@@ -165,3 +165,81 @@ def test_the_real_cubes_lose_almost_no_reading_once_their_probes_are_in(shared):
         ]
         _, suspects = screen(probes, Pour(batched_s=channels[name].times_s[0]))
         assert sum(each.count for each in suspects if each.probe == name) <= 10, suspects
+
+
+def kips(hours, probes, **history):
+    return state_at(hours, probes=probes, **history).allowed.force_kips
+
+
+def leads_reversed(**gap):
+    """It falls 2 °F an hour under warmer air, so is caught at 2.25 h. It creeps up from 12 h to 18 h."""
+    air = a_probe([(0, 90), (48, 110)], name="air", role="air")
+    return [a_probe([(0, 80), (6, 68), (12, 68.5), (18, 100), (48, 110)], **gap), air]
+
+
+def test_a_rise_across_a_gap_is_not_taken_for_reversed_leads_being_put_right():
+    # Only the first 2 h count, at a mean of 78 °F: 2 × 64 = 128 °F·h, which is too young for the waiver.
+    for probes in (leads_reversed(), leads_reversed(gap_h=(12, 18))):
+        state = state_at(30, probes=probes, approvals=[WAIVER])
+        assert (state.cure.maturity, state.allowed.force_kips) == (pytest.approx(128), 0)
+    assert state_at(30, probes=leads_reversed(gap_h=(12, 18)), method=1).cure.maturity > 1000
+
+
+@pytest.mark.parametrize(("handheld_f", "maturity"), [(101, 128 + 10 * 88.333), (80, 128)])
+def test_leads_put_right_in_a_gap_count_again_from_a_handheld_reading_that_agrees(handheld_f, maturity):
+    # From 20 h to 30 h it goes from 100.7 to 104 °F, which is 88.3 °F over the datum on average.
+    slab, air = leads_reversed(gap_h=(12, 18))
+    slab = replace(slab, temps_f=np.where(slab.times_s == hour(20), handheld_f, slab.temps_f))
+    state = state_at(30, probes=[slab, air], spot_checks=[SpotCheck(hour(20), "slab", handheld_f)])
+    assert state.cure.maturity == pytest.approx(maturity, abs=0.1)
+
+
+def test_a_flat_line_that_ends_in_a_gap_does_not_make_a_break_believable():
+    # The cool probe rests from 12 h to 16 h, and moves off gently. The warm one is faulty from 10 h.
+    # So the cool one judges alone: at 6.61 h it has about 450 °F·h, where 53 psi is far too good.
+    cool = [(0, 80), (12, 88), (16, 88), (24, 104)]
+    warm = a_probe([(0, 110), (10, 120), (10.25, 145), (24, 150)], name="warm")
+    for gap_h in (None, (15, 20)):
+        state = state_at(22, probes=[a_probe(cool, gap_h=gap_h), warm], breaks=[GOOD_BREAK])
+        assert (state.strength.breaks[0].status, state.allowed.force_kips) == ("too_high", 0)
+    assert "probe_flat" in [each.code for each in reasons(state)]
+
+
+def test_a_stuck_probe_is_not_cleared_by_coming_back_from_a_gap_at_much_the_same_value():
+    # It sticks at 8 h, with 8 × 96 = 768 °F·h. The 7.25 h until it is read again earn nothing.
+    stuck = [(0, 106), (8, 114), (12, 114), (12.25, 104), (15.25, 114.5), (24, 124)]
+    whole, gapped = ([a_probe(stuck, gap_h=gap_h)] for gap_h in (None, (12, 15.25)))
+    assert state_at(15.25, probes=gapped, breaks=[GOOD_BREAK]).cure.maturity == pytest.approx(768)
+    assert 0 < kips(15.25, gapped, breaks=[GOOD_BREAK]) <= kips(15.25, whole, breaks=[GOOD_BREAK])
+
+
+def test_another_probes_gap_does_not_show_a_resting_probe_to_be_stuck():
+    # The warm probe rests for the last 1.5 h, while the cool one really moves 0.75 °F. A straight line
+    # across the cool one's gap moves 7.5 °F. If that stopped the warm one judging, 45 psi would look sound.
+    warm = a_probe([(0, 114), (18.5, 128), (20, 128)], name="warm")
+    cool = [(0, 105), (15, 107), (18.5, 131.25), (20, 132)]
+    whole, gapped = (
+        state_at(20, probes=[a_probe(cool, gap_h=gap_h), warm], breaks=[a_break(6.61, 45)])
+        for gap_h in (None, (15, 20))
+    )
+    # 6.61 h at a mean of 116.5 °F is 677.5 °F·h, where the curve gives 55.7 psi.
+    assert gapped.strength.scale == pytest.approx(45 / 55.7, abs=0.002)
+    assert gapped.allowed.force_kips <= whole.allowed.force_kips
+
+
+def test_a_suspect_probe_earns_nothing_by_comparison_with_a_probe_that_was_not_reading():
+    # Its reversed leads read 60 to 63 °F from 6 h on. That counts only where it is colder than its peer.
+    # The peer is really at 55 °F from 14 h to 21 h, which a straight line across its gap would hide.
+    suspect = a_probe([(0, 80), (6, 60), (24, 63)], name="suspect")
+    peer = [(0, 80), (6, 110), (12, 100), (14, 55), (21, 55), (23, 100), (24, 101)]
+    history = {"breaks": [a_break(9, 70)]}
+    whole, gapped = ([a_probe(peer, gap_h=gap_h), suspect] for gap_h in (None, (12, 23)))
+    # 6 h at a mean of 70 °F, 6 h at 60.5 °F, and the last hour at 62.9 °F: 336 + 279 + 49.
+    assert state_at(24, probes=gapped, **history).cure.maturity == pytest.approx(664, abs=0.5)
+    assert 0 < kips(24, gapped, **history) <= kips(24, whole, **history)
+
+
+def test_a_frost_holds_the_slab_though_the_probe_that_read_it_is_presumed_faulty():
+    air = a_probe([(0, 90), (48, 110)], name="air", role="air")
+    slab = a_probe([(0, 80), (6, 68), (18, 76), (24, 30)], gap_h=(8, 18))
+    assert [each.cause for each in state_at(24, probes=[slab, air]).holds] == ["frost"]

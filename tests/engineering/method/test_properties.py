@@ -2,12 +2,14 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from fieldapp.engineering.advice.calculation_sheet import working
 from fieldapp.engineering.advice.warnings import reasons
 from fieldapp.engineering.history import Probe
+from fieldapp.engineering.method.cold_probes import MAY_BE_REAL
+from fieldapp.engineering.method.curing import cure_of
 from tests.support.jobs import (
     ACCEPTANCE,
     GOOD_BREAK,
@@ -118,13 +120,57 @@ def test_a_long_gap_raises_no_force_wherever_the_breaks_fall(job, temps, history
         assert np.all(forces(hours, job, gapped, history) <= forces(hours, job, whole, history) + 1e-6)
 
 
-@given(jobs, st.lists(swinging, min_size=1, max_size=3), histories(12), quarters(12, 24), quarters(4, 12))
-def test_a_long_gap_in_sound_probes_raises_no_force_whatever_it_hides(job, temps, history, start_h, long_h):
+def hides_a_deep_dip(temps, start_h, end_h):
+    """A gap of up to 6 h is credited at 10 °F under its colder end, and the truth can be colder still."""
+    temps_f = a_probe(temps, start_h, end_h).temps_f
+    return end_h - start_h <= 6 and temps_f.mean() < min(temps_f[0], temps_f[-1]) - 10
+
+
+def looks_faulty(hours, job, probes, presumed):
+    return any(e.fault in MAY_BE_REAL for e in cure_of(job, probes, hour(hours), presumed=presumed).suspects)
+
+
+# Hours on one value, so that a gap often cuts a flat line short.
+resting = st.lists(st.sampled_from([70, 95, 100, 120]), min_size=9, max_size=9).map(
+    lambda temps_f: list(zip(range(0, 49, 6), temps_f, strict=True))
+)
+
+
+@settings(max_examples=200)
+@given(
+    jobs,
+    st.lists(swinging | resting, min_size=1, max_size=3),
+    histories(12),
+    quarters(12, 24),
+    quarters(4, 12),
+)
+def test_a_long_gap_in_sound_probes_raises_no_force_though_it_makes_them_suspect(
+    job, temps, history, start_h, long_h
+):
+    """What is skipped here is listed in docs/probe-health.md, under "What a gap can still hide"."""
+    assume(not hides_a_deep_dip(temps[0], start_h, start_h + long_h))
     whole, gapped = probes_of(temps), probes_of(temps, gap_h=(start_h, start_h + long_h))
     for hours in (start_h + long_h, 48):
-        # A gap can change which readings are suspect. docs/method.md says what that lets through.
-        if any(state_at(hours, job, each, **history).cure.faulty for each in (whole, gapped)):
+        if looks_faulty(hours, job, whole, "faulty") or looks_faulty(hours, job, gapped, "sound"):
             continue
+        assert np.all(forces(hours, job, gapped, history) <= forces(hours, job, whole, history) + 1e-6)
+
+
+@given(
+    jobs,
+    st.lists(st.integers(60, 140), min_size=7, max_size=7, unique=True),
+    histories(12),
+    quarters(12, 24),
+    quarters(2, 12),
+)
+def test_a_gap_never_puts_reversed_leads_right(job, later_f, history, start_h, long_h):
+    temps = list(zip(range(0, 49, 6), [115, 100.5, *later_f], strict=True))
+    air = a_probe([(0, 125), (48, 150)], name="air", role="air")
+    whole, gapped = ([a_probe(temps, gap_h=gap_h), air] for gap_h in (None, (start_h, start_h + long_h)))
+    for hours in (start_h + long_h, 48):
+        assert (
+            state_at(hours, job, gapped, **history).cure.maturity <= state_at(hours, job, whole).cure.maturity
+        )
         assert np.all(forces(hours, job, gapped, history) <= forces(hours, job, whole, history) + 1e-6)
 
 

@@ -17,7 +17,7 @@ def cure_of(job: Job, probes: Sequence[Probe], at_s: float, history: History) ->
         tidy(replace(p, in_last_truck=False), job.pour, at_s) for p in probes if p.name not in excluded
     )
     return Cure(
-        job, at_s, raw, *screen(raw, job.pour), GapRules(LONG_GAP_S, keeps_deficit=False)
+        job, at_s, raw, *screen(raw, job.pour, "nothing"), GapRules(LONG_GAP_S, keeps_deficit=False)
     ).with_tracks()
 
 
