@@ -17,5 +17,5 @@ def command(data: Path, file: Path) -> None:
         click.echo(f"The file that was there is now in {aside}.")
     click.echo(
         "Restored, under a new tablet id. Later pulls are missing: "
-        "import a later bundle, or log them again, before stressing."
+        "share the job, import a later bundle, or log them again, before stressing."
     )

@@ -20,7 +20,7 @@ from fieldapp.site.record.sign_off import SignOff, sign_off_of
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.site import Site, id_from
 from fieldapp.site.stressing.decisions import hold_key, lift_holds
-from fieldapp.site.stressing.passes import open_pass_or_withdraw
+from fieldapp.site.stressing.passes import is_pass_out
 from fieldapp.store import Entry
 from fieldapp.units import Display, counted
 
@@ -210,7 +210,7 @@ def sign_off(
         review = review_of(site, slab_id)
         if seen != len(review.record.entries):
             raise InputError("The slab has new entries since this page was loaded. Read them, then sign.")
-        if obstacles := review.obstacles + [PASS_IS_OUT] * bool(open_pass_or_withdraw(site, slab_id)):
+        if obstacles := review.obstacles + [PASS_IS_OUT] * is_pass_out(site, slab_id):
             raise InputError(f"The slab cannot be signed off yet: {' and '.join(obstacles)}.")
         accepted = tuple(each.key for each, _ in review.nonconformances)
         body = Signature(site.store.log.heads(), accepted, note)

@@ -18,7 +18,7 @@ from fieldapp.site.record.sign_off import is_closed, is_cut
 from fieldapp.site.record.slab_record import JackRecord, SlabRecord
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.decisions import withdraw
-from fieldapp.site.tablets import tablet_name
+from fieldapp.site.tablets import is_elsewhere, tablet_name
 from fieldapp.store import Entry, StoreError
 from fieldapp.units import FORCE_SLACK_KIPS
 
@@ -125,6 +125,17 @@ def open_pass_or_withdraw(site: Site, slab_id: str, advice: Advice | None = None
     pulled = pulled_in_last_pass(record.strands_of(is_transverse(entry))[1])
     left = tuple(each for each in anchors_below(state, entry.body["force_kips"]) if each not in pulled)
     return OpenPass(entry, left, len(pulled)) if left else None
+
+
+def pass_elsewhere(site: Site, record: SlabRecord) -> Entry | None:
+    """A pass that the slab's own tablet, which is another, may still have with its crew."""
+    entry = unfinished_pass(record) if is_elsewhere(site, record) else None
+    return entry if entry and site.now_s() - entry.happened_s <= PASS_LASTS_S else None
+
+
+def is_pass_out(site: Site, slab_id: str) -> bool:
+    """On any tablet. It may log a withdrawal."""
+    return bool(open_pass_or_withdraw(site, slab_id) or pass_elsewhere(site, site.slab(slab_id)))
 
 
 def gauge_target(

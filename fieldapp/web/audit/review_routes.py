@@ -16,7 +16,7 @@ from fieldapp.site.audit.slab_summary import summary_of
 from fieldapp.site.audit.verify import verify
 from fieldapp.site.record.bodies import Ruling
 from fieldapp.site.setup.settings import loss_settings_of, save_loss_settings
-from fieldapp.site.stressing.passes import open_pass_or_withdraw
+from fieldapp.site.stressing.passes import is_pass_out
 from fieldapp.units import DeskDisplay
 from fieldapp.web.audit import elongation_plots, long_work
 from fieldapp.web.audit import review_lists as lists
@@ -203,7 +203,7 @@ def _slab_page(
     loss_form: Form[Any] | None = None,
 ) -> str:
     site, display = current_site(), current_display()
-    is_released = open_pass_or_withdraw(site, slab_id) is not None  # first, since it may log a withdrawal
+    is_released = is_pass_out(site, slab_id)  # first, since it may log a withdrawal
     found = review.review_of(site, slab_id)
     record, signed = found.record, found.sign_off
     return render_template(

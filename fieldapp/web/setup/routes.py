@@ -25,7 +25,7 @@ from fieldapp.web.shared.forms import Form
 blueprint = Blueprint("setup", __name__, url_prefix="/setup")
 LINKS = (
     ("people.index", "People", "Names, roles and PINs"),
-    ("people.join", "Join by phone", "The QR code for the crew"),
+    ("people.join", "Join by QR code", "For the crew's phones"),
     ("messages.index", "Alarm messages", "Whose phone rings for an urgent alarm"),
     ("checks.index", "Health", "Clock, disk, devices and backups"),
 )

@@ -14,8 +14,7 @@ from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import APP_AUTHOR
 from fieldapp.site.record.slab_record import JackRecord, SlabRecord
 from fieldapp.site.stressing.jack_checks import is_proven
-from fieldapp.site.stressing.passes import OpenPass, unfinished_pass, why_not_here
-from fieldapp.site.tablets import is_elsewhere
+from fieldapp.site.stressing.passes import OpenPass, pass_elsewhere, why_not_here
 from fieldapp.store import Entry
 from fieldapp.units import FORCE_SLACK_KIPS, Display
 from fieldapp.web.entries.forms import Typed, jack_choices
@@ -131,8 +130,10 @@ def pass_facts(record: SlabRecord, released: OpenPass | None, jacks: list[JackRe
         "unproven": {each.id for each in jacks if not is_proven(site, each, record)},
     }
     if released is None:
-        theirs = unfinished_pass(record) if is_elsewhere(site, record) else None
-        return facts | {"self_withdrawn": _self_withdrawn(record), "pass_elsewhere": theirs}
+        return facts | {
+            "self_withdrawn": _self_withdrawn(record),
+            "pass_elsewhere": pass_elsewhere(site, record),
+        }
     jack = next((each.jack for each in jacks if each.id == released.entry.body["jack"]), None)
     return facts | {
         "released_jack": jack,

@@ -65,6 +65,7 @@ def test_the_office_offers_no_pass_and_no_target(site, office, desk, slab_id, ne
     authorise_pass(site, "Inspector", slab_id, 10, jack)
     network.settle()
     assert "Tablet north has authorised a pass" in words_of(desk.get(f"/slabs/{slab_id}"))
+    assert "the crew still has an authorised pass" in words_of(desk.get(f"/review/slabs/{slab_id}")).lower()
     state = desk.get(f"/crew/slabs/{slab_id}/state").json
     assert (state["pass"], state["why"]["title"]) == (None, "Another tablet has this slab")
 
