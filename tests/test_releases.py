@@ -31,7 +31,7 @@ def test_it_holds_all_that_it_held_and_still_verifies(release, stored, tmp_path)
         data.mkdir()
         shutil.copyfile(RELEASES / release / stored, data / stored)
     found, status = answer("verify", "--data", data), answer("status", "--data", data)
-    pulls = held["kinds"]["pull"] + held["kinds"].get("transverse_pull", 0)
+    pulls = held["kinds"]["pull"] + held["kinds"].get("transverse_pull", 0) - held.get("sent_twice", 0)
     assert (found["whole"], found["heads"], found["pulls"]) == (True, held["heads"], pulls)
     assert status["readings"] == held["readings"]
     assert [(each["name"], each["pulls"]) for each in status["slabs"]] == [

@@ -108,8 +108,9 @@ def command(
                         click.echo(
                             f"Phones on this network open http://{address}:{listener.getsockname()[1]}/"
                         )
-                app = create_app(
-                    site, intake=intake, lan=lan, notifier=Notifier(site, intake, notify), link=link
+                notifier = Notifier(
+                    site, intake, notify, link_symptoms=link.exchange.symptoms if link else list
                 )
+                app = create_app(site, intake=intake, lan=lan, notifier=notifier, link=link)
                 threading.Thread(target=current_board, args=(site,), name="First board", daemon=True).start()
                 serve_until_stopped(app, listener)

@@ -107,7 +107,21 @@ class Site:
         entries = self.store.log.entries(kinds=["jack", "jack_acceptance"])
         latest = {entry.subject: entry for entry in entries if entry.kind == "jack"}
         accepted = {entry.body["calibration"]: entry for entry in entries if entry.kind != "jack"}
-        return [JackRecord(key, e, body_as(Jack, e.body), accepted.get(e.id)) for key, e in latest.items()]
+        return [
+            JackRecord(key, e, body_as(Jack, e.body), accepted.get(e.id), self._is_disputed(key, entries))
+            for key, e in latest.items()
+        ]
+
+    def _is_disputed(self, jack_id: str, entries: list[Entry]) -> bool:
+        """Only a difference that can change a gauge's target counts."""
+        if len({entry.tablet for entry in entries if entry.subject == jack_id}) < 2:
+            return False
+        return any(
+            entry.body.get(key) != fork.rivals[0].body.get(key)
+            for fork in forks(self.store.log.entries(subject=jack_id, kinds=["jack", "settlement"]))
+            for entry in fork.rivals
+            for key in ("points_psi_kips", "gauge", "gauge_unit", "ram_area_in2")
+        )
 
     def slab_ids(self) -> list[str]:
         """In the order of their set-up, without those that were withdrawn."""

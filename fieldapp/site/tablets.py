@@ -3,10 +3,10 @@
 import json
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from weakref import WeakKeyDictionary
 
-from fieldapp.site.record.bodies import APP_AUTHOR, TabletName
+from fieldapp.site.record.bodies import APP_AUTHOR, PASS_LASTS_S, TabletName
 from fieldapp.site.record.entry_kinds import kind_of
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.record.slab_tablet import DECIDING_KINDS, standing_handovers, tablet_of
@@ -29,8 +29,9 @@ class Heard:
 
 @dataclass(frozen=True)
 class Unreached:
-    """Entries on a slab that its tablet is not known to have."""
+    """Entries on a slab that one tablet, whose crew may be stressing it, is not known to have."""
 
+    tablet: str
     holds: list[Entry]  # that still stand
     handovers: list[Entry]
     others: list[Entry]  # that can change its force, or stop its pass
@@ -116,20 +117,30 @@ def slab_tablets(site: Site) -> Mapping[str, str | None]:
     return tablets
 
 
-def unreached(site: Site, record: SlabRecord) -> Unreached:
+def unreached(site: Site, record: SlabRecord) -> list[Unreached]:
+    """For the slab's own tablet, and for one that may not yet know that the slab was taken from it."""
+    here, handovers = site.store.tablet_id, standing_handovers(record.entries)
+    found = [_unreached_by(site, record, record.tablet)] if record.tablet and record.tablet != here else []
+    for entry in handovers:
+        former, is_recent = entry.body["former"], site.now_s() - entry.entered_s <= PASS_LASTS_S
+        if is_recent and former not in (None, here, *(each.tablet for each in found)):
+            lacking = _unreached_by(site, record, former)
+            found += [replace(lacking, others=[])] * (entry in lacking.handovers)
+    return [each for each in found if each.holds or each.handovers or each.others]
+
+
+def _unreached_by(site: Site, record: SlabRecord, tablet: str) -> Unreached:
     """A tablet shows what it has over the link, and in the `heads` of its own passes and pulls."""
-    if record.tablet is None or record.tablet == site.store.tablet_id:
-        return Unreached([], [], [])
-    own = (entry.body.get("advice", entry.body) for entry in record.entries if entry.tablet == record.tablet)
-    shown = [heard_from(site, record.tablet).heads, *(body.get("heads", {}) for body in own)]
+    own = (entry.body.get("advice", entry.body) for entry in record.entries if entry.tablet == tablet)
+    shown = [heard_from(site, tablet).heads, *(body.get("heads", {}) for body in own)]
     lacking = [
         entry
         for entry in record.entries
-        if entry.tablet != record.tablet and all(entry.seq > each.get(entry.tablet, 0) for each in shown)
+        if entry.tablet != tablet and all(entry.seq > each.get(entry.tablet, 0) for each in shown)
     ]
     lifted = {each for lift in record.history.lifts for each in lift.holds or ()}
     holding = {hold.id for hold in record.history.holds} - lifted
     holds = [entry for entry in lacking if entry.id in holding]
     handovers = [entry for entry in standing_handovers(record.entries) if entry in lacking]
     others = [e for e in lacking if kind_of(e.kind).bears_on_force and e not in holds]
-    return Unreached(holds, handovers, others)
+    return Unreached(tablet, holds, handovers, others)

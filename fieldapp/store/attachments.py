@@ -39,10 +39,3 @@ class Attachments:
 
     def hashes(self) -> list[str]:
         return [row[0] for row in self._connections.fetch("SELECT sha256 FROM attachments ORDER BY 1")]
-
-    def missing(self) -> list[str]:
-        """The hashes of the photos that are named in the log but have not come yet, the latest first."""
-        sql = """SELECT DISTINCT json_extract(body, '$.photo_sha256') AS named FROM log
-            WHERE kind = 'crack' AND json_valid(body) AND length(named) = 64 AND named NOT GLOB '*[^0-9a-f]*'
-            AND named NOT IN (SELECT sha256 FROM attachments) ORDER BY position DESC"""
-        return [sha256 for (sha256,) in self._connections.fetch(sql)]

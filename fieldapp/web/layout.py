@@ -8,9 +8,8 @@ from flask_babel import gettext as _
 from fieldapp.demo.clock import SPEEDS
 from fieldapp.site.record.bodies import RoleName
 from fieldapp.site.record.sign_off import stage_of
-from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.sensors.channels import is_simulated_slab
-from fieldapp.site.tablets import is_elsewhere, tablet_names
+from fieldapp.site.tablets import slab_tablets, tablet_names
 from fieldapp.store import StoreError
 from fieldapp.units import counted
 from fieldapp.web.shared import figures, labels
@@ -66,14 +65,16 @@ def role_names() -> dict[RoleName, str]:
     return {"crew": _("Crew"), "inspector": _("Inspector"), "engineer": _("Engineer")}
 
 
-def elsewhere(record: SlabRecord) -> str:
+def elsewhere(slab_id: str) -> str:
     """The name of the slab's tablet. Empty if that is this one, or if it has none."""
-    site = services().site
-    if not (record.tablet and is_elsewhere(site, record)):
-        return ""
-    if "tablet_names" not in g:
-        g.tablet_names = tablet_names(site)
-    return str(g.tablet_names.get(record.tablet, record.tablet[:8]))
+    if "elsewhere" not in g:
+        site = services().site
+        names = tablet_names(site)
+        del names[site.store.tablet_id]
+        g.elsewhere = (
+            {key: names.get(each or "", "") for key, each in slab_tablets(site).items()} if names else {}
+        )
+    return str(g.elsewhere.get(slab_id, ""))
 
 
 def _shared() -> dict[str, Any]:

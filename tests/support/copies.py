@@ -24,7 +24,9 @@ class Network:
             index_batches(site.store)
             name_this_tablet(site, account)
             self.sites[account] = site
-            self.exchanges[account] = Exchange(site, partial(self._send, account), lambda: self.now_s)
+            self.exchanges[account] = Exchange(
+                site, account, partial(self._send, account), lambda: self.now_s
+            )
             self.connect(account)
         return self
 

@@ -49,7 +49,10 @@ from fieldapp.site.stressing.findings import log_call, log_finding
 from fieldapp.site.stressing.finishing import log_finishing
 from fieldapp.site.stressing.observations import keep_photo, log_observation, log_weather
 from fieldapp.site.stressing.pulls import log_pull
+from fieldapp.site.stressing.slab_handover import hand_over
+from fieldapp.site.tablets import name_this_tablet
 from fieldapp.site.weather.forecasts import log_forecast
+from tests.support.bundles import bundle, take
 from tests.support.commands import answer, printed
 from tests.support.forecasts import forecast
 from tests.support.method_fixture import answers_of
@@ -106,6 +109,18 @@ def add_what_the_demo_leaves_out(site):
         log_finishing(site, day.CREW, signed, step, Finishing(done_by=day.CREW))
 
 
+def add_a_second_tablet(site, folder):
+    """It was sent one pull as well, and is handed a slab."""
+    with (spare := Site(folder, lambda: site.now_s() + 1)).store:
+        take(spare, bundle(site))
+        weak = next(record.id for record in site.slabs() if record.name == "Slab 2")
+        for each, name in ((site, "north"), (spare, "south")):
+            name_this_tablet(each, name)
+            log_pull(each, day.CREW, weak, PullReport(strand=3, force_kips=5), entry_id="a" * 32)
+        take(site, bundle(spare))
+        hand_over(site, day.INSPECTOR, weak, spare.store.tablet_id, "Simulated")
+
+
 def judgements_of(site):
     """What the review, Look back and the reports work out afresh from the stored record."""
     snapshot = Snapshot(site)
@@ -132,12 +147,14 @@ def write(folder):
         site = Site(data, lambda: day.END_S + 60)
         with site.store:
             add_what_the_demo_leaves_out(site)
+            add_a_second_tablet(site, Path(data, "spare"))
             kinds = Counter(entry.kind for entry in site.store.log.entries())
             signed = [record.name for record in site.slabs() if is_signed(record)]
             judged = json.dumps(judgements_of(site), separators=(",", ":"))
         (folder / "judgements.json.gz").write_bytes(gzip.compress(judged.encode(), mtime=0))
         status = answer("status", "--data", data)
         held = {"heads": answer("verify", "--data", data)["heads"], "kinds": kinds, "signed_off": signed}
+        held["sent_twice"] = 1
         held |= {key: status[key] for key in ("readings", "slabs")}
         printed("export", "--data", data, "--out", folder / "site.zip")
         with closing(sqlite3.connect(Path(data, "fieldapp.db"))) as db:

@@ -16,7 +16,7 @@ from fieldapp.site.errors import InputError
 from fieldapp.site.record.bodies import APP_AUTHOR
 from fieldapp.site.record.sign_off import is_signed
 from fieldapp.site.site import Site
-from fieldapp.site.stressing.slab_handover import hand_over
+from fieldapp.site.stressing.slab_handover import succeed
 from fieldapp.store import StoreError
 from fieldapp.store.copies import FILE_NAME, copy_checked, inspect, start_new_chain
 from fieldapp.store.errors import explain
@@ -131,10 +131,8 @@ def _carry_on(site: Site, old_id: str) -> None:
     own = {e.subject: e for e in store.log.entries(kinds=["person", "token"]) if e.tablet == old_id}
     for entry in own.values():
         site.log(entry.kind, entry.subject, APP_AUTHOR, entry.body)
+    succeed(site, old_id)
     for record in site.slabs():
-        if record.tablet == old_id:
-            why = "Its tablet was restored from a backup"
-            hand_over(site, APP_AUTHOR, record.id, store.tablet_id, why, is_takeover=True)
         if is_signed(record):  # it needs no probes, and an entry would reopen its sign-off
             continue
         for entry, each in record.assignments:

@@ -30,6 +30,7 @@ KINDS = {
     "pass_withdrawn": (Rank.DANGER, "Pass withdrawn"),
     "not_reached": (Rank.DANGER, "Phone the slab's tablet"),
     "app_fault": (Rank.SLAB_AT_RISK, "Alarms are cut off"),
+    "sharing_stuck": (Rank.SLAB_AT_RISK, "Sharing is stuck"),
     "last_truck": (Rank.SLAB_AT_RISK, "Last truck's time needed"),
     "deadline_near": (Rank.SLAB_AT_RISK, "Deadline near"),
     "pass_stalled": (Rank.SLAB_AT_RISK, "Pass not moving"),

@@ -14,12 +14,11 @@ from fieldapp.engineering.planning.breaks_due import wanted_break
 from fieldapp.engineering.planning.progress import progress_of
 from fieldapp.engineering.text import Text
 from fieldapp.site.alarms.alarm import Symptom
-from fieldapp.site.record.bodies import APP_AUTHOR
+from fieldapp.site.record.bodies import APP_AUTHOR, PASS_LASTS_S
 from fieldapp.site.record.entry_kinds import anchor_name
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.board import Board
-from fieldapp.site.stressing.passes import PASS_LASTS_S
 from fieldapp.units import counted
 
 DAY_S = 24 * HOUR_S

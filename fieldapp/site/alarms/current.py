@@ -30,7 +30,8 @@ def standing_alarms(site: Site, also: Iterable[Symptom] = ()) -> list[Alarm]:
     entries += (entry for record, _ in whole.slabs for entry in record.of_kind("acknowledgement"))
     for record, advice in board.slabs:
         symptoms += slab_symptoms(record, advice, board.at_s)
-    heard = _in_force(entries, board.at_s)
+    entries += (e for each in symptoms if each.slab and each.slab.is_withdrawn for e in each.slab.entries)
+    heard = _in_force(site, entries, board.at_s)
     symptoms = [
         replace(each, acknowledgement=heard[each.key]) if each.key in heard else each for each in symptoms
     ]
@@ -60,16 +61,16 @@ def acknowledge(site: Site, author: str, keys: Collection[str], also: Iterable[S
     with site.store.transaction():
         for each in symptoms:
             earlier = current_entries(site.store.log.entries(subject=each.subject))
-            if each.key not in _in_force(earlier, site.now_s()):
+            if each.key not in _in_force(site, earlier, site.now_s()):
                 body = Acknowledgement(each.key, each.what, f"{each.title}. {display.say(each.text)}")
                 site.log("acknowledgement", each.subject, author, body)
 
 
-def _in_force(entries: Iterable[Entry], at_s: float) -> dict[str, Entry]:
-    """The acknowledgements among them that still count, by their symptom's key."""
+def _in_force(site: Site, entries: Iterable[Entry], at_s: float) -> dict[str, Entry]:
+    """This tablet's own acknowledgements among them that still count, by their symptom's key."""
     return {
         entry.body["key"]: entry
         for entry in entries
-        if entry.kind == "acknowledgement"
+        if (entry.kind, entry.tablet) == ("acknowledgement", site.store.tablet_id)
         and at_s - entry.happened_s < ACKNOWLEDGED_FOR_S.get(entry.body["what"], math.inf)
     }

@@ -52,7 +52,9 @@ class Notifier:
         intake: Intake | None = None,
         urls: Sequence[str] = (),
         clock: Callable[[], float] = time.time,
+        link_symptoms: Callable[[], list[Symptom]] = list,
     ) -> None:
+        self._link_symptoms = link_symptoms
         self._site, self._urls, self._clock = site, tuple(urls), clock
         self._folder = site.store.path.parent
         self._intake_watch = IntakeWatch(site, intake)
@@ -96,7 +98,7 @@ class Notifier:
         return address.id in self._sending
 
     def symptoms(self) -> list[Symptom]:
-        """What only the running app knows: the state of the intake, and of the sending itself."""
+        """What only the running app knows: the state of the intake, of sharing, and of the sending itself."""
         failures = [("contacts", self.problem)] if self.problem else []
         for address in self.addresses:
             if (receipts := self.receipts(address)).failure:
@@ -104,6 +106,7 @@ class Notifier:
                 failures.append((episode, f"{address.label}: {receipts.failure}."))
         return [
             *self._intake_watch.symptoms(),
+            *self._link_symptoms(),
             *(Symptom("messages_failed", episode, Text("{why}", why=why)) for episode, why in failures),
         ]
 

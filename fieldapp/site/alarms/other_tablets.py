@@ -8,9 +8,10 @@ from dataclasses import replace
 
 from fieldapp.engineering.text import Text
 from fieldapp.site.alarms.alarm import Symptom
+from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.board import Board
-from fieldapp.site.tablets import data_as_of_s, is_elsewhere, tablet_name, unreached
+from fieldapp.site.tablets import Unreached, data_as_of_s, is_elsewhere, tablet_name, unreached
 
 SILENT_AFTER_S = 15 * 60.0
 # Over a working link, an entry arrives and is confirmed well within this.
@@ -27,19 +28,30 @@ def own_board(site: Site, board: Board) -> Board:
 
 
 def other_tablets_symptoms(site: Site, board: Board) -> Iterator[Symptom]:
-    theirs = [(record, record.tablet or "") for record, _ in board.slabs if is_elsewhere(site, record)]
-    for tablet in dict.fromkeys(tablet for _, tablet in theirs):
-        if board.at_s - (last_s := data_as_of_s(site, tablet)) > SILENT_AFTER_S:
+    here = site.store.tablet_id
+    if site.store.log.heads().keys() <= {here}:
+        return
+    records = [record for record, _ in board.slabs]
+    for tablet in dict.fromkeys(record.tablet for record in records):
+        if tablet and tablet != here and board.at_s - (last_s := data_as_of_s(site, tablet)) > SILENT_AFTER_S:
             words = "Nothing from tablet {name} since {last_s}. Its slabs' alarms ring only there."
             text = Text(words, name=tablet_name(site, tablet), last_s=last_s)
             yield Symptom("tablet_silent", f"{tablet}/{last_s:.0f}", text)
-    for record, tablet in theirs:
-        if all(entry.tablet != site.store.tablet_id for entry in record.entries):
-            continue
-        lacking = unreached(site, record)
-        for entry in (*lacking.holds, *lacking.handovers):
-            if entry.tablet == site.store.tablet_id and abs(board.at_s - entry.entered_s) > REACHES_WITHIN_S:
-                what = "hold" if entry in lacking.holds else "hand-over"
-                words = "{who}'s {what} has not reached tablet {name}. Phone its inspector now."
-                text = Text(words, who=entry.author, what=what, name=tablet_name(site, tablet))
-                yield Symptom("not_reached", entry.id, text, record)
+    # Withdrawing a slab holds it too, and takes it off the board.
+    records += (
+        each for each in map(site.slab, site.store.log.subjects("slab_withdrawal")) if each.is_withdrawn
+    )
+    for record in records:
+        if any(entry.tablet == here for entry in record.entries):
+            for lacking in unreached(site, record):
+                yield from _not_reached(site, record, lacking, board.at_s)
+
+
+def _not_reached(site: Site, record: SlabRecord, lacking: Unreached, at_s: float) -> Iterator[Symptom]:
+    """A takeover is not expected to reach the tablet that it was taken from."""
+    for entry in (*lacking.holds, *(lacking.handovers if lacking.tablet == record.tablet else ())):
+        if entry.tablet == site.store.tablet_id and abs(at_s - entry.entered_s) > REACHES_WITHIN_S:
+            what = {"slab_handover": "hand-over", "slab_withdrawal": "withdrawal"}.get(entry.kind, "hold")
+            words = "{who}'s {what} has not reached tablet {name}. Phone its inspector now."
+            text = Text(words, who=entry.author, what=what, name=tablet_name(site, lacking.tablet))
+            yield Symptom("not_reached", f"{entry.id}/{lacking.tablet}", text, record)

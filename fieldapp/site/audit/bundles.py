@@ -16,6 +16,7 @@ from fieldapp.site.record.slab_tablet import DECIDING_KINDS
 from fieldapp.site.setup.materials import site_mixes, site_reels
 from fieldapp.site.setup.settings import site_limits
 from fieldapp.site.site import Site, new_id
+from fieldapp.site.stressing.slab_handover import claim_slabs
 from fieldapp.site.tablets import logged_names
 from fieldapp.store import Store
 from fieldapp.store.bundle.layout import PART_FORMAT, BundleError
@@ -90,7 +91,9 @@ def import_into(site: Site, bundles: Checked) -> Added:
         store.set_meta("demo", repr(max(read_s, default=0.0)))  # how far the day has been played
 
     with _refusing(bundles.names):
-        return merge(store, bundles.store, mark_or_refuse)
+        added = merge(store, bundles.store, mark_or_refuse)
+    claim_slabs(site)
+    return added
 
 
 def merge_part(site: Site, file: IO[bytes]) -> Added:
@@ -103,7 +106,9 @@ def merge_part(site: Site, file: IO[bytes]) -> Added:
         check_own_chain(store, reach_of(part).get(store.tablet_id, Reach()))
         # A part cannot be read without what came before it, so it is tried in place, and undone if it fails.
         is_readable = partial(_check_readable, site, list(part.log.last_positions()))
-        return merge(store, part, starts=manifest.starts, last=is_readable)
+        added = merge(store, part, starts=manifest.starts, last=is_readable)
+    claim_slabs(site)
+    return added
 
 
 def added_words(added: Added) -> str:

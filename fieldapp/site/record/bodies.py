@@ -21,6 +21,8 @@ APP_AUTHOR = "fieldapp"
 RoleName = Literal["crew", "inspector", "engineer"]
 Direction = Literal["up", "down"]  # whether the stations rise or fall as the paver goes
 MOST_SLABS = 200
+# An authorised pass expires, so that the next shift does not find a forgotten one.
+PASS_LASTS_S = 6 * 3600.0
 
 
 def body_as[Body](cls: type[Body], body: Mapping[str, Any]) -> Body:
@@ -331,6 +333,8 @@ class SlabHandover:
     reason: str = field(metadata=text_field("Reason"))
     name: str = ""  # of that tablet, at the time
     is_takeover: bool = False  # an engineer made it, away from the slab's tablet
+    former: str | None = None  # the slab's tablet until then, as far as this one knew
+    is_restore: bool = False  # `to` was restored from `former`'s backup, and has the slab only if that would
     heads: dict[str, int] = field(default_factory=dict)
     batches: dict[str, int] = field(default_factory=dict)
 

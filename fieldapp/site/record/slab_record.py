@@ -41,10 +41,13 @@ class JackRecord:
     entry: Entry
     jack: Jack
     acceptance: Entry | None = None  # an engineer's, of this very calibration
+    is_disputed: bool = False  # two tablets hold different calibrations of it
 
     @property
     def why_unfit(self) -> str | None:
         """Why no gauge target may come from this calibration, and what to do about it."""
+        if self.is_disputed:
+            return "two tablets calibrated it differently; the engineer must settle that under Review"
         if self.jack.ram_area_in2 is None:
             return "its ram's area is not known; enter it from the jack's plate"
         if self.jack.misfits and not self.acceptance:

@@ -20,6 +20,7 @@ from fieldapp.site.setup.materials import latest
 from fieldapp.site.setup.slab_withdrawal import withdraw_slab
 from fieldapp.site.setup.slabs import Pick
 from fieldapp.site.site import Site, new_id
+from fieldapp.site.tablets import is_elsewhere, tablet_name
 
 
 class PlannedSlab(NamedTuple):
@@ -285,6 +286,11 @@ def _as_seen(site: Site, lot_id: str, seen: str | None, *, is_open: bool = False
     record = lot_of(site, lot_id)
     if seen not in (None, record.progress):
         raise InputError("Someone has already marked where the paver is. Go back to the board.")
+    if record.current and is_elsewhere(site, current := site.slab(record.current.id)):
+        raise InputError(
+            f"Tablet {tablet_name(site, current.tablet or '')} follows this paver. "
+            f"To follow it from here, have {current.name} handed over first."
+        )
     if is_open and not record.is_open:
         raise InputError(f"{record.name} is finished. To pave more of it, raise its count.")
     return record

@@ -7,12 +7,13 @@ import math
 import secrets
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import get_args
+from dataclasses import dataclass, replace
 
+from fieldapp.engineering.text import Text
+from fieldapp.site.alarms.alarm import Symptom
 from fieldapp.site.audit.bundles import NO_MIXING, merge_part
 from fieldapp.site.sharing.address import EVERYONE
-from fieldapp.site.sharing.messages import Ask, Gone, Lane, Piece, Status, decode, encode
+from fieldapp.site.sharing.messages import Ask, Gone, Piece, Status, decode, encode
 from fieldapp.site.sharing.refusals import Refusals
 from fieldapp.site.sharing.transfers import Download, Uploads
 from fieldapp.site.site import Site
@@ -24,26 +25,11 @@ from fieldapp.store.bundle.part import Reach, check_reach, reach_of
 # An entry is announced at once. Readings wait for this, as each round costs more bytes than they do.
 STATUS_EVERY_S = 60.0
 GONE_AFTER_S = 3 * STATUS_EVERY_S
-ANSWER_WITHIN_S = 15.0
+ANSWER_WITHIN_S, SETTLES_WITHIN_S = 15.0, 1.0
 # After a part that was refused or brought nothing. It doubles, to spare a cellular link.
 FIRST_REST_S, LONGEST_REST_S = 2.0, 15 * 60.0
-MOST_PHOTOS_ASKED = 50
-LANES: tuple[Lane, ...] = get_args(Lane)
-
-
-@dataclass
-class _Source:
-    """One lane from one copy."""
-
-    download: Download | None = None
-    asked_s: float = -math.inf
-    is_awaited: bool = False
-    rest_s: float = 0.0
-
-    def drop_download(self) -> None:
-        if self.download:
-            self.download.file.close()
-        self.download, self.is_awaited = None, False
+# A copy whose parts have been refused until the rest is this long will not come right by itself.
+STUCK_AT_REST_S = 16.0
 
 
 @dataclass
@@ -54,24 +40,42 @@ class Peer:
     status: Status
     heard_s: float = -math.inf
     heard_at_s: float = 0.0
-    is_refused: bool = False
+    refusal: str = ""  # of its status; nothing is then fetched from it
     noted_complete: bool | None = None  # None until this status is noted
-    sources: dict[Lane, _Source] = field(default_factory=lambda: {lane: _Source() for lane in LANES})
+    download: Download | None = None
+    asked_s: float = -math.inf
+    is_awaited: bool = False
+    rest_s: float = 0.0
+    failure: str = ""  # of its last part
+
+    @property
+    def trouble(self) -> str:
+        """Why its entries cannot come here, or its word cannot be trusted."""
+        return self.refusal or (self.failure if self.rest_s >= STUCK_AT_REST_S else "")
+
+    def end_download(self, *, is_news: bool, failure: str = "") -> None:
+        if self.download:
+            self.download.file.close()
+        self.download, self.is_awaited, self.failure = None, False, failure
+        self.rest_s = 0.0 if is_news else min(max(2 * self.rest_s, FIRST_REST_S), LONGEST_REST_S)
 
 
 class Exchange:
     """One thread drives it. `send` takes a tablet's id, or `EVERYONE`, and a payload."""
 
     def __init__(
-        self, site: Site, send: Callable[[str, bytes], None], timer: Callable[[], float] = time.monotonic
+        self,
+        site: Site,
+        account: str,
+        send: Callable[[str, bytes], None],
+        timer: Callable[[], float] = time.monotonic,
     ) -> None:
-        self._site, self._send, self._timer = site, send, timer
+        self._site, self._account, self._send, self._timer = site, account, send, timer
         self._id, self._run, self._link = site.store.tablet_id, secrets.token_hex(4), ""
         self._peers: dict[tuple[str, str], Peer] = {}
         self._uploads = Uploads(site)
         self._said: Mapping[str, Reach] = {}
-        self._said_s = self._readings_said_s = -math.inf
-        self._photos: tuple[int, list[str]] = (-1, [])
+        self._said_s = self._readings_said_s = self._linked_s = -math.inf
         self.refusals = Refusals(site.now_s)
         self.is_echoed = False  # the broker has passed on this connection's own status
 
@@ -85,6 +89,26 @@ class Exchange:
     def in_touch(self) -> list[Peer]:
         now_s = self._timer()
         return [peer for peer in list(self._peers.values()) if now_s - peer.heard_s < GONE_AFTER_S]
+
+    def has_met_the_job(self) -> bool:
+        """Another copy is in touch, and in the time that all take to speak, none has used this account."""
+        peers = self.in_touch()
+        is_settled = self.is_echoed and self._timer() - self._linked_s >= SETTLES_WITHIN_S
+        is_own = all(peer.account != self._account for peer in peers)
+        return is_settled and is_own and any(not peer.refusal for peer in peers)
+
+    def symptoms(self) -> list[Symptom]:
+        """A link that is down is normal. One that is up and carries nothing looks safe, so it rings."""
+        words = "Entries and holds cannot pass between this tablet and {account}. {why}"
+        return [
+            Symptom(
+                "sharing_stuck",
+                f"{peer.status.tablet}/{peer.status.link}",
+                Text(words, account=peer.account, why=peer.trouble),
+            )
+            for peer in self.in_touch()
+            if peer.trouble
+        ]
 
     def receive(self, account: str, payload: bytes) -> None:
         try:
@@ -108,19 +132,16 @@ class Exchange:
         """Call it several times a second while connected."""
         own = reach_of(self._site.store)
         self._announce(own)
-        peers = [peer for peer in self.in_touch() if not peer.is_refused]
+        peers = [peer for peer in self.in_touch() if not peer.refusal]
         speaking = {peer.status.tablet for peer in peers}
-        self._ask("record", [peer for peer in peers if _has_more(peer.status, own, speaking)], own, [])
-        if peers and (photos := self._missing_photos()):
-            self._ask("photos", peers, {}, photos)
+        self._ask([peer for peer in peers if _has_more(peer.status, own, speaking)], own)
         for peer in peers:
             self._note(peer, own)
 
     def close(self) -> None:
         self._uploads.close()
         for peer in self._peers.values():
-            for source in peer.sources.values():
-                source.drop_download()
+            peer.end_download(is_news=False)
 
     def _announce(self, own: Mapping[str, Reach]) -> None:
         now_s, said = self._timer(), self._said
@@ -139,75 +160,63 @@ class Exchange:
             self._readings_said_s = now_s
 
     def _hear(self, account: str, status: Status) -> None:
-        if status.tablet == self._id:
-            if not status.link.startswith(self._run):
-                raise BundleError(
-                    "It has this tablet's id, so one data folder is a copy of the other. "
-                    "Stop the copy, and give it an id of its own with `fieldapp restore`."
-                )
-            self.is_echoed = True
+        if status.tablet == self._id and status.link.startswith(self._run):
+            if not self.is_echoed:
+                self.is_echoed, self._linked_s = True, self._timer()
             return
         peer = self._peers.setdefault((account, status.tablet), Peer(account, status))
         if peer.status.link != status.link or self._timer() - peer.heard_s >= GONE_AFTER_S:
             self._said_s = -math.inf  # it has just joined, and knows nothing of this copy
-            for source in peer.sources.values():
-                source.is_awaited, source.rest_s = False, 0.0
+            peer.is_awaited, peer.rest_s = False, 0.0
         peer.status, peer.heard_s, peer.heard_at_s = status, self._timer(), self._site.now_s()
-        peer.is_refused, peer.noted_complete = True, None
+        peer.noted_complete = None
+        try:
+            self._check(account, status)
+        except BundleError as error:
+            peer.refusal = error.cause
+            if (heard := heard_from(self._site, status.tablet)).heads:
+                # It may have been a copy of that tablet's folder that confirmed a hold.
+                note_heard(self._site, status.tablet, replace(heard, heads={}))
+            raise
+        peer.refusal = ""
+
+    def _check(self, account: str, status: Status) -> None:
+        if status.tablet == self._id:
+            raise BundleError(
+                "It has this tablet's id, so one data folder is a copy of the other. "
+                "Stop the copy at once, and start it on a new folder."
+            )
+        if account == self._account:
+            raise BundleError("It uses this tablet's account. Give each copy an account of its own.")
         if status.simulated != self._site.is_demo:
             raise BundleError(NO_MIXING)
         check_reach(self._site.store, status.reach)
-        peer.is_refused = False
 
-    def _ask(self, lane: Lane, peers: list[Peer], own: Mapping[str, Reach], photos: list[str]) -> None:
+    def _ask(self, peers: list[Peer], own: Mapping[str, Reach]) -> None:
         """One copy at a time, so that nothing comes twice. One that does not answer gives way to the next."""
-        now_s, sources = self._timer(), [(peer, peer.sources[lane]) for peer in peers]
-        if any(each.is_awaited and now_s - each.asked_s < ANSWER_WITHIN_S for _, each in sources):
+        now_s = self._timer()
+        if any(peer.is_awaited and now_s - peer.asked_s < ANSWER_WITHIN_S for peer in peers):
             return
-        if not (rested := [(peer, each) for peer, each in sources if now_s - each.asked_s >= each.rest_s]):
-            return
-
-        def turn(pair: tuple[Peer, _Source]) -> tuple[bool, float]:
-            is_flowing = pair[1].download is not None and not pair[1].is_awaited
-            return not is_flowing, pair[1].asked_s
-
-        peer, source = min(rested, key=turn)
-        download = source.download = source.download or Download()
-        source.asked_s, source.is_awaited = now_s, True
-        ask = Ask(
-            tablet=self._id,
-            lane=lane,
-            transfer=download.transfer,
-            offset=download.held,
-            reach=dict(own),
-            photos=photos,
-        )
-        self._send(peer.status.tablet, encode(ask))
+        if rested := [peer for peer in peers if now_s - peer.asked_s >= peer.rest_s]:
+            # A part that is coming in is finished first.
+            peer = min(rested, key=lambda each: (each.is_awaited or not each.download, each.asked_s))
+            download = peer.download = peer.download or Download()
+            peer.asked_s, peer.is_awaited = now_s, True
+            ask = Ask(tablet=self._id, transfer=download.transfer, offset=download.held, reach=dict(own))
+            self._send(peer.status.tablet, encode(ask))
 
     def _take(self, peer: Peer, piece: Piece, content: bytes) -> None:
-        for source in peer.sources.values():
-            if (download := source.download) and download.transfer == piece.transfer:
-                try:
-                    if download.add(piece, content):
-                        source.is_awaited = False
-                    if not download.is_whole:
-                        return
-                    is_news = any(merge_part(self._site, download.file))
-                except Exception:
-                    self._end(source, is_news=False)
-                    raise
-                self._end(source, is_news=is_news)
-
-    def _end(self, source: _Source, *, is_news: bool) -> None:
-        source.drop_download()
-        source.rest_s = 0.0 if is_news else min(max(2 * source.rest_s, FIRST_REST_S), LONGEST_REST_S)
-        self._photos = (-1, [])
-
-    def _missing_photos(self) -> list[str]:
-        store = self._site.store
-        if (position := store.log.last_position()) != self._photos[0]:
-            self._photos = position, store.attachments.missing()[:MOST_PHOTOS_ASKED]
-        return self._photos[1]
+        download = peer.download
+        if download is None or download.transfer != piece.transfer:
+            return
+        try:
+            if download.add(piece, content):
+                peer.is_awaited = False
+            if download.is_whole:
+                peer.end_download(is_news=any(merge_part(self._site, download.file)))
+        except Exception as error:
+            peer.end_download(is_news=False, failure=getattr(error, "cause", str(error)))
+            raise
 
     def _note(self, peer: Peer, own: Mapping[str, Reach]) -> None:
         """Keeps what pages say of that tablet. Only its own account can say that a hold has reached it."""

@@ -14,7 +14,7 @@ from fieldapp.site.errors import InputError
 from fieldapp.site.sharing.address import EVERYONE, ShareAddress, account_of
 from fieldapp.site.sharing.exchange import Exchange
 from fieldapp.site.site import Site
-from fieldapp.site.tablets import name_this_tablet
+from fieldapp.site.tablets import logged_names, name_this_tablet
 from fieldapp.store import StoreError
 from fieldapp.store.bundle.part import index_batches
 from firmware_bridge.mqtt.client import KEEPALIVE_S, make_client, unreachable
@@ -34,8 +34,13 @@ class Link:
                 f"This folder belongs to the job {job}, and sharing it as {address.job} would mix two jobs "
                 f"for good. Share it as {job}, or start a new folder with --data."
             )
-        self._site, self.address, self._has_joined = site, address, job is not None
-        self.exchange = Exchange(site, self._send)
+        if (name := logged_names(site).get(site.store.tablet_id)) not in (None, address.account):
+            raise InputError(
+                f"This folder is tablet {name}'s, so it must use that account, not {address.account}. "
+                "To add a copy, start a new folder with --data: a copied folder would cut its original off."
+            )
+        self._site, self.address, self._has_joined = site, address, None not in (job, name)
+        self.exchange = Exchange(site, address.account, self._send)
         self.problem = "Connecting to the broker."
         self.needs_mending = False  # the problem will not pass by itself
         self._client: Client | None = None
@@ -45,7 +50,6 @@ class Link:
     @contextmanager
     def running(self) -> Iterator[None]:
         index_batches(self._site.store)
-        name_this_tablet(self._site, self.address.account)
         thread = threading.Thread(target=self._run, name="sharing", daemon=True)
         thread.start()
         try:
@@ -113,10 +117,8 @@ class Link:
                     message = inbox.pop(0)
                     exchange.receive(account_of(message.topic), bytes(message.payload))
                 exchange.tick()
-                # Not before, or a mistyped job's name would stick to the folder.
-                if not self._has_joined and any(not each.is_refused for each in exchange.in_touch()):
-                    self._site.store.set_meta(_JOB_KEY, address.job)
-                    self._has_joined = True
+                if not self._has_joined and exchange.has_met_the_job():
+                    self._join()
             if exchange.is_echoed:
                 self._report("")
             elif time.monotonic() - joined_s > ECHO_WITHIN_S:  # MQTT 3.1.1 drops a barred message in silence
@@ -124,6 +126,13 @@ class Link:
                 self._report(f"{why} Check the job's name, and the broker's access rules.", True)
             if client.loop(TICK_S):
                 return
+
+    def _join(self) -> None:
+        """Only once they have proved right, or a mistyped job or account would stick to the folder."""
+        with self._site.store.transaction():
+            self._site.store.set_meta(_JOB_KEY, self.address.job)
+            name_this_tablet(self._site, self.address.account)
+        self._has_joined = True
 
     def _send(self, to: str, payload: bytes) -> None:
         if self._client:

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
-from fieldapp.store.bundle.layout import BundleError, Count, Hash, TabletId
+from fieldapp.store.bundle.layout import BundleError, Count, TabletId
 from fieldapp.store.bundle.part import Reach
 
 VERSION = 1
@@ -16,8 +16,6 @@ LARGEST_BYTES = PIECE_BYTES + 1024
 LARGEST_PART_BYTES = 256 * 1024**2
 _CHECKSUM_BYTES = 8
 
-# Photos travel beside the record, so that a hold never waits for one.
-Lane = Literal["record", "photos"]
 Token = Annotated[str, Field(max_length=40)]
 
 
@@ -49,11 +47,9 @@ class Ask(_Message):
     """For one piece of the next part. The asker names the transfer, so asking again cuts no new part."""
 
     what: Literal["ask"] = "ask"
-    lane: Lane
     transfer: Token
     offset: Count
-    reach: dict[TabletId, Reach] = {}
-    photos: list[Hash] = []
+    reach: dict[TabletId, Reach]
 
 
 class Piece(_Message):

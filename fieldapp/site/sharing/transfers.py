@@ -8,7 +8,7 @@ from typing import IO
 from fieldapp.site.sharing.messages import LARGEST_PART_BYTES, PIECE_BYTES, Ask, Piece
 from fieldapp.site.site import Site
 from fieldapp.store.bundle.layout import SEAL_BYTES, BundleError
-from fieldapp.store.bundle.part import write_part, write_photo
+from fieldapp.store.bundle.part import write_part
 
 _PARTS_KEPT = 32
 
@@ -45,10 +45,7 @@ class Uploads:
 
     def _cut(self, ask: Ask) -> IO[bytes]:
         part, site = _spool(), self._site
-        if ask.lane == "photos":
-            write_photo(site.store, part, ask.photos, simulated=site.is_demo)
-        else:
-            write_part(site.store, part, ask.reach, simulated=site.is_demo)
+        write_part(site.store, part, ask.reach, simulated=site.is_demo)
         return part
 
 

@@ -6,13 +6,12 @@ from dataclasses import dataclass, replace
 
 from fieldapp.engineering.advice.advise import Advice
 from fieldapp.engineering.advice.instruction import Instruction
-from fieldapp.engineering.arrays import HOUR_S
 from fieldapp.engineering.method.assessment import Assessment
 from fieldapp.engineering.method.strands import LEAST_GAIN_KIPS
 from fieldapp.engineering.planning.progress import Anchor, anchors_below, progress_of, pulled_in_last_pass
 from fieldapp.engineering.text import Text
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import APP_AUTHOR, Authorisation, Decision
+from fieldapp.site.record.bodies import APP_AUTHOR, PASS_LASTS_S, Authorisation, Decision
 from fieldapp.site.record.entry_kinds import is_transverse
 from fieldapp.site.record.sign_off import is_closed, is_cut
 from fieldapp.site.record.slab_record import JackRecord, SlabRecord
@@ -22,8 +21,6 @@ from fieldapp.site.tablets import is_elsewhere, tablet_name
 from fieldapp.store import Entry, StoreError
 from fieldapp.units import FORCE_SLACK_KIPS
 
-# An authorised pass expires, so that the next shift does not find a forgotten one.
-PASS_LASTS_S = 6 * HOUR_S
 # How long a phone that has lost the tablet may go on showing its "go".
 USABLE_OFFLINE_S = 10 * 60.0
 # Each try at a locked database holds up a page.
@@ -192,6 +189,8 @@ def _why_withdrawn(site: Site, record: SlabRecord, entry: Entry, advice: Advice)
         state.at_s, state.job.limits.calibration_days
     ):
         return "The jack's calibration changed or ran out"
+    if jack.is_disputed:
+        return "Two tablets calibrated its jack differently"
     if jack.why_unfit or record.job.pour.last_batched_s is None:  # it was authorised before an upgrade
         return "The app now needs the last truck's batching time, and a jack that is checked against its ram"
     jumps = site.store.log.entries(kinds=["clock"], after=entry.position)

@@ -10,14 +10,13 @@ from fieldapp.engineering.method.assessment import Assessment
 from fieldapp.engineering.method.elongation import JudgedPull, judge_all, judge_pull
 from fieldapp.engineering.method.strands import LEAST_GAIN_KIPS
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import AdviceInForce, Flag, JackDoubt, LoggedPull, PullReport
+from fieldapp.site.record.bodies import PASS_LASTS_S, AdviceInForce, Flag, JackDoubt, LoggedPull, PullReport
 from fieldapp.site.record.entry_kinds import PULL_KINDS, is_transverse
 from fieldapp.site.record.evidence import Evidence
 from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.sensors.channels import is_simulated_slab
 from fieldapp.site.site import Filing, Site
 from fieldapp.site.stressing.applied_force import applied_force
-from fieldapp.site.stressing.passes import PASS_LASTS_S
 from fieldapp.site.stressing.tails import is_large_set, subtracted
 from fieldapp.store import Entry
 from fieldapp.units import FORCE_SLACK_KIPS

@@ -1,7 +1,7 @@
 """Cuts from a store the next part of what another copy lacks."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import IO, Any, NamedTuple
 
 from sqlite_utils import Database
@@ -61,15 +61,16 @@ def check_own_chain(store: Store, theirs: Reach) -> None:
     """Nobody else may add to a tablet's own chain: two running copies would both authorise passes."""
     if theirs.seq > store.log.heads().get(store.tablet_id, 0) or theirs.batch > store.readings.last_batch():
         raise layout.BundleError(
-            "It holds more of this tablet's own record than this tablet does, so this folder is an old copy. "
-            "Stop the app, and give the folder an id of its own with `fieldapp restore`."
+            "It holds more of this tablet's own record than this tablet does, so a copy of this folder "
+            "has been used. Keep only one of the two, and give it a new id with `fieldapp restore`."
         )
 
 
 def write_part(store: Store, file: IO[bytes], theirs: Mapping[str, Reach], *, simulated: bool) -> None:
     """Entries go in this file's order, so none arrives before one that it follows.
 
-    They go ahead of readings, as one may be a hold. But a pull never goes ahead of the readings behind it.
+    They go ahead of readings, as one may be a hold. But no entry goes without its readings or its photo,
+    so whatever a copy holds verifies.
     """
     with store.snapshot() as db:
         held = {row["id"]: row for row in db.query("SELECT * FROM tablets WHERE last_seq OR last_batch")}
@@ -93,17 +94,9 @@ def write_part(store: Store, file: IO[bytes], theirs: Mapping[str, Reach], *, si
             for each in tablets
             for row in db.execute(_STRETCHES, [each.id, starts[each.id].batch, each.last_batch])
         ]
-        write_members(
-            store, file, _head(simulated, tablets, starts), entries, reading_lines(db, stretches), ()
-        )
-
-
-def write_photo(store: Store, file: IO[bytes], wanted: Iterable[str], *, simulated: bool) -> None:
-    """A part with the first of those photos that the store has, or with nothing."""
-    held = set(store.attachments.hashes())
-    write_members(
-        store, file, _head(simulated, [], {}), (), (), [each for each in wanted if each in held][:1]
-    )
+        photos = filter(None, (json.loads(entry["body"]).get("photo_sha256") for entry in entries[-1:]))
+        head = _head(simulated, tablets, starts)
+        write_members(store, file, head, entries, reading_lines(db, stretches), photos)
 
 
 def _head(simulated: bool, tablets: list[layout.Tablet], starts: dict[str, layout.Start]) -> dict[str, Any]:
@@ -141,13 +134,15 @@ def _lacking(db: Database, starts: Mapping[str, layout.Start]) -> list[dict[str,
 def _covered(
     entries: list[dict[str, Any]], batches: Mapping[str, int], held: Mapping[str, dict[str, Any]]
 ) -> Iterator[dict[str, Any]]:
-    """Up to the first entry that rests on readings past those batches, which this store could send."""
+    """Up to the first photo, or the first entry that rests on readings past those batches."""
     for entry in entries:
         body = json.loads(entry["body"])
         for tablet, needed in body.get("advice", body).get("batches", {}).items():
             if tablet in held and batches[tablet] < min(needed, held[tablet]["last_batch"]):
                 return
         yield entry
+        if body.get("photo_sha256"):  # one to a part
+            return
 
 
 def _next_batches(

@@ -11,7 +11,7 @@ from fieldapp.site.admin.accounts import has_anothers_settings, people, start_si
 from fieldapp.site.record.bodies import Settings
 from fieldapp.web.accounts.forms import FirstStart, ask_for_pin, new_pin
 from fieldapp.web.shared.access import allow, sign_in
-from fieldapp.web.shared.context import current_display, current_site
+from fieldapp.web.shared.context import current_display, current_site, services
 from fieldapp.web.shared.forms import Form
 
 blueprint = Blueprint("first_start", __name__)
@@ -36,7 +36,7 @@ def page() -> ResponseReturnValue:
             return redirect(url_for("setup.index"), 303)
     offer_zone = request.method != "POST" and site.settings.time_zone == Settings.time_zone
     joined = site.settings if has_anothers_settings(site) else None
-    facts = {"form": form, "offer_zone": offer_zone and not joined, "joined": joined}
+    facts = {"form": form, "offer_zone": offer_zone and not joined, "joined": joined, "link": services().link}
     return render_template("accounts/sign_in/first_start.html", **facts), form.status
 
 

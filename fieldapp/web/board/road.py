@@ -11,6 +11,7 @@ from fieldapp.site.setup.lots import LotRecord
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.board import Board
 from fieldapp.web.shared.labels import ACTIONS, Tone
+from fieldapp.web.slab.headline import action_look
 
 WORDS = {
     "wait": "Wait",
@@ -82,6 +83,8 @@ def _state(record: SlabRecord, advice: Advice, has_pass: bool, is_paving: bool) 
         return "Cover later", "warning"
     if action == "wait" and is_paving:
         return "Paving", "info"
-    if (tone := ACTIONS[action].tone) == "go" and is_simulated_slab(record):
+    if (tone := action_look(record, advice).tone) == "go" and is_simulated_slab(record):
         return "Simulated", "alarm"
+    if tone != ACTIONS[action].tone:
+        return "Elsewhere", tone
     return "With crew" if has_pass and tone == "go" else WORDS.get(action, ACTIONS[action].label), tone

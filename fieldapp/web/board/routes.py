@@ -17,7 +17,7 @@ from fieldapp.web.board.road import road
 from fieldapp.web.shared.access import allow, current_author, url_if_open
 from fieldapp.web.shared.context import current_display, current_site
 from fieldapp.web.shared.forms import Form
-from fieldapp.web.slab.headline import countdown
+from fieldapp.web.slab.headline import action_look, countdown
 from fieldapp.web.slab.pass_form import beside_pass
 
 blueprint = Blueprint("board", __name__)
@@ -78,6 +78,7 @@ def _facts() -> dict[str, Any]:
         "names": {record.id: record.name for record, _ in board.slabs},
         "cache": cache,
         "beside_pass": beside_pass,
+        "action_look": action_look,
         "countdown": countdown,
         "warnings": warnings,
         "new_pour_url": url_if_open("pours.new"),

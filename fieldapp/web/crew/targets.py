@@ -12,11 +12,12 @@ from fieldapp.engineering.method.assessment import Assessment
 from fieldapp.engineering.method.elongation import JudgedPull
 from fieldapp.engineering.method.marks import AT_ZERO, Mark, mark_for
 from fieldapp.engineering.planning.progress import Anchor
+from fieldapp.site.record.bodies import PASS_LASTS_S
 from fieldapp.site.record.sign_off import is_closed, is_cut, is_signed
 from fieldapp.site.record.slab_record import JackRecord
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.jack_checks import Pause, checks_in_last_pass, pause_for
-from fieldapp.site.stressing.passes import PASS_LASTS_S, OpenPass, gauge_target, open_pass_or_withdraw
+from fieldapp.site.stressing.passes import OpenPass, gauge_target, open_pass_or_withdraw
 from fieldapp.store import Entry
 from fieldapp.units import Display
 from fieldapp.web.crew.draws import Draw, after, draw_of

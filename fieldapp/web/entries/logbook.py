@@ -121,6 +121,7 @@ def _line(entry: Entry, display: Display, stands: bool) -> Line:
         return Line(entry, title, detail, VERDICTS[body["verdict"]], flags, stands)
     if entry.kind == "slab_handover":
         title = f"{'Taken over for' if body['is_takeover'] else 'Handed to'} tablet {body['name']}"
+        title = "Passed to a restored tablet" if body["is_restore"] else title
         return Line(entry, title, body["reason"], stands=stands)
     if entry.kind == "call":
         return Line(entry, title, f"The crew stopped at {anchor_name(entry)}.", stands=stands)

@@ -107,6 +107,8 @@ def parse_jack(form: Form[Certificate], now_s: float) -> Jack:
 
 
 def fitness_of(record: JackRecord) -> Look:
+    if record.is_disputed:
+        return Look("Tablets disagree", "alarm", "stop")
     if record.jack.ram_area_in2 is None:
         return Look("Ram area needed", "warning", "alert")
     if record.why_unfit:

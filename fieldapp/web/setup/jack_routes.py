@@ -41,6 +41,7 @@ def edit(jack_id: str | None = None) -> ResponseReturnValue:
         initial["points"] = jack_form.shown_points(imported.points_psi_kips, imported.gauge_unit, display)
     typed = request.form if request.method == "POST" else None
     form, query = jack_form.jack_form(display, typed, initial), None
+    form.edits(site, jack_id, "jack")
     if typed is not None:
         query = unanswered(form, lambda: jack_query(form))
         jack_form.head_columns(form)  # a correction may have changed the gauge's unit
@@ -69,6 +70,7 @@ def accept(jack_id: str) -> ResponseReturnValue:
         )
         return redirect(url_for(".edit", jack_id=jack_id), 303)
     form = jack_form.jack_form(display, None, jack_form.certificate_of(record.jack, display))
+    form.edits(current_site(), jack_id, "jack")
     return _page(record, form, acceptance), acceptance.status
 
 

@@ -6,6 +6,7 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from fieldapp.engineering.job import Limits
+from fieldapp.site.record.bodies import SITE_SUBJECT
 from fieldapp.site.setup.settings import site_limits
 from fieldapp.site.setup.slabs import save_limits
 from fieldapp.web.shared.access import allow, current_author
@@ -24,6 +25,7 @@ def edit(slab_id: str | None = None) -> ResponseReturnValue:
     typed = request.form if request.method == "POST" else None
     limits = record.job.limits if record else site_limits(site)
     form = Form(Limits, display, typed, initial=asdict(limits))
+    form.edits(site, slab_id or SITE_SUBJECT, "slab" if slab_id else "limits")
     contract = form.fields["contract_psi_kips"]
     for field in form.fields.values():
         # An emptied limit must not fall back to a looser default.

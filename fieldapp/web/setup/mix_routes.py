@@ -37,6 +37,7 @@ def edit(mix_id: str | None = None) -> ResponseReturnValue:
         initial |= {"function": imported.function} | {f"{k}_psi": each for k, each in imported.curves.items()}
     typed = request.form if request.method == "POST" else None
     form, mix, query = mix_form(display, typed, initial), None, None
+    form.edits(site, mix_id, "mix")
     if typed is None:
         with suppress(InputError):
             mix = parse_mix(form, name="Mix")

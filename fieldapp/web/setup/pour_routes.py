@@ -70,6 +70,7 @@ def new() -> ResponseReturnValue:
 def edit(slab_id: str) -> ResponseReturnValue:
     site, form = current_site(), _form(slab_id)
     record, by_engineer = site.slab(slab_id), may("engineer")
+    form.edits(site, slab_id, "slab")
     if doubts.neighbours(site, record):
         form.add(Field("whole_lot", "Change the build and mix of the lot's like slabs too", "check"))
     if request.method == "POST":

@@ -6,7 +6,7 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import Project
+from fieldapp.site.record.bodies import SITE_SUBJECT, Project
 from fieldapp.site.setup.materials import LONGEST_NAME
 from fieldapp.site.setup.project import save_project, site_project
 from fieldapp.site.site import id_from
@@ -28,6 +28,7 @@ def edit() -> ResponseReturnValue:
         "licences": {name: f"Licence number of {name}" for name in engineers(site)},
     }
     form = Form(Project, current_display(), typed, initial=asdict(stored), omit=labels)
+    form.edits(site, SITE_SUBJECT, "project")
     form.fields["foreman_from_s"].hint = "Only for a new foreman. Slabs pulled before then keep the last one."
     inputs = {id_from(table, key): (table, key) for table, each in labels.items() for key in each}
     for name, (table, key) in inputs.items():

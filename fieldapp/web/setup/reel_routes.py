@@ -25,6 +25,7 @@ def edit(reel_id: str | None = None) -> ResponseReturnValue:
     if reel_id and stored is None:
         raise NotFoundError("There is no such reel on this site. Choose one from the list.")
     form = Form(Reel, current_display(), typed, initial=asdict(stored) if stored else None)
+    form.edits(site, reel_id, "reel")
     form.fields["strand"].choices = STRAND_SIZES
     form.blames["certified area"] = "area_in2"
     if typed is not None:

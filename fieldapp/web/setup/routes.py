@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from fieldapp.engineering.history import IN_THE_SLAB
 from fieldapp.engineering.method.strength_curves import curve_warnings
 from fieldapp.site.errors import InputError
-from fieldapp.site.record.bodies import Settings
+from fieldapp.site.record.bodies import SITE_SUBJECT, Settings
 from fieldapp.site.sensors.file_import import keep_upload
 from fieldapp.site.setup.lots import site_lots
 from fieldapp.site.setup.materials import site_mixes, site_reels
@@ -67,6 +67,7 @@ def settings() -> ResponseReturnValue:
         "choice",
         {name: name.replace("_", " ") for name in (*_zones(), site.settings.time_zone)},
     )
+    form.edits(site, SITE_SUBJECT, "settings")
     form.fields["units"].choices = SYSTEMS
     form.fields["units"].hint = "Changes what every screen shows, and no stored figure."
     form.fields["crews"].hint = "How many slabs can be stressed at once."

@@ -14,7 +14,7 @@ from typing import Any, Literal, Union, get_args, get_origin
 from werkzeug.datastructures import MultiDict
 
 from fieldapp.site.errors import InputError, NotFoundError
-from fieldapp.site.site import new_id
+from fieldapp.site.site import Site, new_id
 from fieldapp.site.validation import PAIRS_US, build, instant_s, si_twin
 from fieldapp.store import StoreError
 from fieldapp.units import Display, suffix_of
@@ -76,11 +76,20 @@ class Form[Built]:
         self.errors: dict[str, str] = {}
         self.problem = ""  # about the form as a whole
         self.status = 200
+        self._changed_by = ""
         self.blames: dict[str, str] = {}  # words in a problem of the whole form, and the input to mark
 
     def add(self, field: Field) -> None:
         """An input that is no part of the dataclass. Get its value with `read`."""
         self.fields[field.name] = field
+
+    def edits(self, site: Site, subject: str | None, kind: str) -> None:
+        """The form saves a whole new version, so `parse` refuses if another came after it was opened."""
+        versions = site.store.log.entries(subject=subject, kinds=[kind]) if subject else []
+        latest = str(max((entry.position for entry in versions), default=0))
+        is_changed = self.values.setdefault("opened_on", latest) != latest
+        if is_changed and versions and not site.already_logged(self.entry_id):
+            self._changed_by = max(versions, key=lambda entry: entry.position).author
 
     def rows(self, name: str) -> list[list[str]]:
         """The two texts of each pair."""
@@ -113,6 +122,11 @@ class Form[Built]:
 
     def parse(self, **given: Any) -> Built:
         """`given` supplies or overrides fields, in US units. The InputError names every bad input."""
+        if self._changed_by:
+            raise InputError(
+                f"{self._changed_by} has changed this since you opened the form, and saving would undo that. "
+                "Open it again from Set-up, and repeat your change."
+            )
         values, names = dict(given), {}
         problems: dict[str, str] = {}
         for name in self._specs:

@@ -27,7 +27,7 @@ def page(slab_id: str) -> ResponseReturnValue:
         current_display(),
         typed(),
         initial={"to": here} if is_takeover else None,
-        omit=("name", "is_takeover", "heads", "batches"),
+        omit=("name", "is_takeover", "former", "is_restore", "heads", "batches"),
     )
     to = form.fields["to"]
     to.kind, to.choices = (

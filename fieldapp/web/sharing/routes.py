@@ -7,7 +7,15 @@ from flask import Blueprint, render_template, request
 from fieldapp.site.audit.conflicts import conflicts
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.passes import why_not_here
-from fieldapp.site.tablets import OLD_AFTER_S, data_as_of_s, heard_from, slab_tablets, tablet_names, unreached
+from fieldapp.site.tablets import (
+    OLD_AFTER_S,
+    data_as_of_s,
+    heard_from,
+    slab_tablets,
+    tablet_name,
+    tablet_names,
+    unreached,
+)
 from fieldapp.web.shared.access import allow
 from fieldapp.web.shared.context import current_site, services
 from fieldapp.web.shared.labels import duration
@@ -77,7 +85,7 @@ def tablets_bar(slab_id: str | None) -> dict[str, Any] | None:
             site, {record.tablet} if record.tablet else {e.tablet for e in record.entries}
         ),
         "why_not_here": why_not_here(site, record),
-        "unreached": unreached(site, record),
+        "unreached": [(tablet_name(site, each.tablet), each) for each in unreached(site, record)],
     }
 
 

@@ -4,14 +4,23 @@ from typing import NamedTuple
 
 from fieldapp.engineering.advice.advise import Advice
 from fieldapp.engineering.text import Text
+from fieldapp.site.record.slab_record import SlabRecord
 from fieldapp.site.stressing.passes import OpenPass
-from fieldapp.web.shared.labels import duration
+from fieldapp.web.shared.context import current_site
+from fieldapp.web.shared.labels import ACTIONS, Look, duration
 
 
 class Countdown(NamedTuple):
     label: str
     figure: str
     to_s: float | None = None  # the time that it runs to, while that is still ahead
+
+
+def action_look(record: SlabRecord, advice: Advice) -> Look:
+    """Green means "go", and only the slab's own tablet may say that."""
+    look = ACTIONS[advice.action]
+    is_here = record.tablet == current_site().store.tablet_id
+    return look if is_here or look.tone != "go" else Look("Its tablet decides", "info", "link")
 
 
 def force_to_pull_kips(advice: Advice, released: OpenPass | None) -> float:

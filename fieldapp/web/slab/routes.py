@@ -21,7 +21,7 @@ from fieldapp.web.shared.context import current_display, current_site
 from fieldapp.web.shared.forms import Form
 from fieldapp.web.slab import probes
 from fieldapp.web.slab.drawing import drawing_of
-from fieldapp.web.slab.headline import countdown, force_to_pull_kips, may_stand_beside
+from fieldapp.web.slab.headline import action_look, countdown, force_to_pull_kips, may_stand_beside
 from fieldapp.web.slab.look_back import timeline_of
 from fieldapp.web.slab.mark_questions import check_the_mark
 from fieldapp.web.slab.pass_form import beside_pass, pass_facts
@@ -105,6 +105,7 @@ def _targets(facts: dict[str, Any], transverse: bool | None = None) -> dict[str,
     site, record, advice, released = current_site(), facts["record"], facts["advice"], facts["released"]
     chosen = request.values.get("jack") or (released.entry.body["jack"] if released else None)
     jack = jack_in_use(facts["jacks"], record, advice.state.at_s, chosen)
+    jack = None if facts["why_not_here"] else jack  # so that no gauge target is shown
     record.check_strand(1, bool(transverse))
     from_zero, percent = checked_from_zero(site, record, advice, released, jack), site.settings.mark_percent
     rows_of = partial(strand_rows, advice, jack, released, mark_percent=percent, from_zero=from_zero)
@@ -140,6 +141,7 @@ def _facts(slab_id: str, folded: Collection[str] = ()) -> dict[str, Any]:
         "folded": folded,
         "advice": advice,
         "force_kips": force_to_pull_kips(advice, facts["released"]),
+        "action": action_look(record, advice),
         "due": countdown(advice),
         "warnings": warnings,
         "of_the_night": [each for code in OF_THE_NIGHT for each in advice.reasons if each.code == code],

@@ -14,9 +14,10 @@ from fieldapp.site.stressing.passes import authorise_pass
 from fieldapp.site.stressing.pulls import log_pull
 from fieldapp.units import Display
 from firmware_bridge.reading import Reading
-from tests.site.audit.test_bundles import new_site, other, swap  # noqa: F401
+from tests.site.audit.test_bundles import other  # noqa: F401
 from tests.site.audit.test_corrections import change, listed, pull, sign
 from tests.site.stressing.test_borrowing import pave, split
+from tests.support.bundles import swap
 from tests.support.decisions import lift
 from tests.web.support import add_jack
 

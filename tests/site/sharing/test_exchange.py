@@ -130,6 +130,7 @@ def test_a_dropped_link_goes_on_from_the_last_piece(site, slab, office, network)
     photo(site, slab, 4 * messages.PIECE_BYTES)
     while not any(ask.offset for ask, _ in sent(network, Ask)):
         network.step()
+    assert (office.slab(slab).of_kind("crack"), verify(office).problems) == ([], ())  # not without its photo
     network.drop("office")
     network.waiting.clear()
     network.connect("office")
@@ -249,7 +250,8 @@ def clone(site, office, tmp_path, clock):
 
 def test_a_folder_that_runs_twice_is_named(site, clone, network):
     network.join(south=clone).settle()
-    assert "has this tablet's id" in network.refused("north")
+    (symptom,) = (each for each in network.exchanges["north"].symptoms() if "south" in str(each.text))
+    assert symptom.is_urgent and "has this tablet's id" in site.display().say(symptom.text)
 
 
 @pytest.mark.parametrize("notes", [1, 2])
@@ -261,6 +263,17 @@ def test_a_chain_that_has_parted_is_refused(site, slab, office, clone, network, 
         note(clone, slab, "Otherwise")
     network.join(north=clone).settle()
     assert (held(office), "parts from the one held" in network.refused("office")) == (before, True)
+    for _ in range(4):
+        network.settle(after_s=16)
+    assert len(network.exchanges["office"].symptoms()) == 1
+
+
+def test_a_copy_that_is_refused_confirms_nothing(site, slab, office, clone, network):
+    note(clone, slab), note(site, slab, "Otherwise")
+    network.join(north=clone).settle()
+    assert heard_from(office, site.store.tablet_id).heads
+    network.join(north=site).settle()
+    assert heard_from(office, site.store.tablet_id).heads == {}
 
 
 def test_nobody_else_adds_to_a_tablets_own_chain(site, slab, office, clone, network):
@@ -269,7 +282,7 @@ def test_nobody_else_adds_to_a_tablets_own_chain(site, slab, office, clone, netw
     before = held(clone)
     network.join(north=clone).settle()
     assert "fieldapp restore" in network.refused("north")
-    with pytest.raises(BundleError, match="old copy"):
+    with pytest.raises(BundleError, match="a copy of this folder"):
         merge_part(clone, io.BytesIO(next_part(office, clone)))
     assert held(clone) == before
 

@@ -12,7 +12,7 @@ from fieldapp.site.sharing import link as link_module
 from fieldapp.site.sharing.address import parse_share_url
 from fieldapp.site.sharing.link import Link
 from fieldapp.site.stressing.decisions import decide
-from fieldapp.site.tablets import unreached
+from fieldapp.site.tablets import logged_names, unreached
 from firmware_bridge.mqtt.client import make_client
 from tests.support.app import eventually
 from tests.support.bundles import held
@@ -57,13 +57,13 @@ def test_a_hold_waits_out_a_dead_broker_and_says_so(site, slab, new_site, office
     office = new_site()
     share(site, office_broker.address("north"))
     link = share(office, office_broker.address("office"))
-    eventually(lambda: held(office) == held(site))
+    eventually(lambda: len(logged_names(office)) == 2 and held(office) == held(site))
     office_broker.kill()
     eventually(lambda: link.problem)
     hold = decide(office, "Engineer", slab, "hold", Decision(reason="Spalling"))
-    assert (unreached(office, office.slab(slab)).holds, link.needs_mending) == ([hold], False)
+    assert (unreached(office, office.slab(slab))[0].holds, link.needs_mending) == ([hold], False)
     office_broker.start()
-    eventually(lambda: not unreached(office, office.slab(slab)).holds)
+    eventually(lambda: not unreached(office, office.slab(slab)))
     assert site.advice(slab).state.hold.reason == "Spalling"
 
 
@@ -101,12 +101,28 @@ def test_a_tls_broker_that_is_called_without_it_is_named(site, office_broker, sh
     eventually(lambda: "mqtts://" in link.problem)
 
 
-def test_a_folder_is_never_shared_as_a_second_job(site, new_site, office_broker, share):
+def test_a_folder_is_never_shared_as_a_second_job_or_tablet(site, new_site, office_broker, share):
     for each, account in ((site, "north"), (new_site(), "office")):
         share(each, office_broker.address(account))
     eventually(lambda: len(site.store.log.heads()) == 2)
     with pytest.raises(InputError, match="belongs to the job i35"):
         Link(site, parse_share_url(office_broker.address("north", "i40")))
+    with pytest.raises(InputError, match="tablet north's, so it must use that account"):
+        Link(site, parse_share_url(office_broker.address("south")))
+
+
+def test_an_account_that_is_in_use_rings_and_does_not_stick_to_the_folder(
+    site, new_site, office_broker, share
+):
+    links = [
+        share(each, office_broker.address(name)) for each, name in ((site, "north"), (new_site(), "office"))
+    ]
+    eventually(lambda: len(logged_names(site)) == 2)
+    second = new_site()
+    links[1] = share(second, office_broker.address("north"))
+    eventually(lambda: all(link.exchange.symptoms() for link in links) and len(logged_names(second)) == 2)
+    time.sleep(1.5)
+    assert second.store.tablet_id not in logged_names(second)
 
 
 def test_a_broker_that_never_answers_holds_up_neither_start_nor_stop(site):

@@ -3,7 +3,10 @@
 import pytest
 from playwright.sync_api import expect
 
-from fieldapp.site.record.bodies import Settings
+from fieldapp.demo import day
+from fieldapp.engineering.job import Limits
+from fieldapp.site.record.bodies import Project, Settings
+from fieldapp.site.setup.materials import save_mix, save_reel
 from fieldapp.site.setup.settings import save_settings
 from fieldapp.site.sharing.address import parse_share_url
 from fieldapp.site.sharing.link import Link
@@ -54,13 +57,18 @@ def test_a_tablets_own_slabs_say_nothing_of_the_office(client, office, slab_id):
         assert "Its data is" not in words_of(client.get(path))
 
 
-def test_the_office_offers_no_pass_and_no_target(site, office, desk, slab_id, network):
+def test_the_office_offers_no_pass_and_no_target(site, client, office, desk, slab_id, network):
     jack = add_jack(site)
     network.settle()
     for path in ("", "/passes", "/pulls"):
         words = words_of(desk.get(f"/slabs/{slab_id}{path}"))
         assert "Only tablet north authorises" in words
         assert "Authorise the pass" not in words and "Authorise and send" not in words
+    for path in ("/", f"/slabs/{slab_id}"):
+        assert "withdrawn-offline tone-go" in client.get(path).text
+        assert "withdrawn-offline tone-go" not in desk.get(path).text
+    assert "3500 psi" in words_of(client.get(f"/slabs/{slab_id}")).replace(",", "")  # 17.9 kips, on its marks
+    assert "3500 psi" not in words_of(desk.get(f"/slabs/{slab_id}")).replace(",", "")
     assert post(desk, f"/slabs/{slab_id}/passes", force_kips="10", jack=jack).status_code == 422
     authorise_pass(site, "Inspector", slab_id, 10, jack)
     network.settle()
@@ -123,3 +131,39 @@ def test_a_copys_first_start_leaves_the_jobs_settings_alone(site, office, networ
     assert post(newcomer, "/start", **typed, pin="2468", pin_again="2468").status_code == 303
     network.settle()
     assert (site.settings.units, office.settings.name) == ("us", "I-35")
+
+
+@pytest.mark.parametrize(
+    ("path", "kind"),
+    [
+        ("/setup/jacks/{}", "jack"),
+        ("/setup/mixes/{}", "mix"),
+        ("/setup/reels/{}", "reel"),
+        ("/setup/pours/{}", "slab"),
+        ("/setup/limits/{}", "slab"),
+        ("/setup/limits", "limits"),
+        ("/setup/site", "settings"),
+        ("/setup/project", "project"),
+    ],
+)
+def test_a_stale_form_does_not_undo_another_copys_change(site, office, network, serve, open_page, path, kind):
+    add_jack(site), save_mix(site, "Inspector", day.MIX), save_reel(site, "Inspector", day.REEL)
+    for name, body in (("limits", Limits()), ("project", Project()), ("settings", site.settings)):
+        site.log(name, "site", "Inspector", body)
+    network.settle()
+    was = office.store.log.entries(kinds=[kind])[-1]
+    page = open_page(serve(create_app(site)) + path.format(was.subject))
+    office.log(kind, was.subject, "Engineer in town", was.body, corrects=was.id)
+    network.settle()
+    before = site.store.log.last_position()
+    for _ in range(2):
+        with page.expect_navigation():
+            page.locator("form:has([name=opened_on])").get_by_role("button", name="Save").last.click()
+        expect(page.locator("main")).to_contain_text("Engineer in town has changed this since you opened")
+    assert site.store.log.last_position() == before
+
+
+def test_a_copy_that_has_not_joined_says_why_on_its_first_page(site):
+    link = Link(site, parse_share_url("mqtt://north:hunter2@127.0.0.1:1/i35"))
+    words = words_of(client_of(create_app(site, link=link), None).get("/start"))
+    assert "This copy has not joined the job i35 yet Connecting to the broker." in words
