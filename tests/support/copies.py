@@ -3,6 +3,8 @@
 from collections import deque
 from functools import partial
 
+import pytest
+
 from fieldapp.site.sharing.address import EVERYONE
 from fieldapp.site.sharing.exchange import Exchange
 from fieldapp.site.tablets import name_this_tablet
@@ -65,3 +67,10 @@ class Network:
     def _send(self, account, to, payload):
         self.sent.append((account, payload))
         self.waiting.extend((account, to, each) for each in self.tamper(payload))
+
+
+@pytest.fixture
+def network():
+    network = Network()
+    yield network
+    network.close()

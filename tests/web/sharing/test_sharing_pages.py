@@ -13,15 +13,7 @@ from fieldapp.site.sharing.link import Link
 from fieldapp.site.site import Site
 from fieldapp.site.stressing.passes import authorise_pass
 from fieldapp.web import create_app
-from tests.support.copies import Network
 from tests.web.support import add_jack, client_of, hidden_inputs, person_in, post, words_of
-
-
-@pytest.fixture
-def network():
-    network = Network()
-    yield network
-    network.close()
 
 
 @pytest.fixture

@@ -1,0 +1,1 @@
+from tests.support.copies import network  # noqa: F401
