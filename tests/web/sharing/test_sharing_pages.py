@@ -38,8 +38,10 @@ def test_every_page_of_another_tablets_slab_gives_its_age(office, desk, slab_id,
                 pages += 1
                 assert "This slab is on tablet north. Its data is 25 min old" in words_of(page), rule
     assert pages > 20
-    for path in ("/", "/crew/", "/review/", "/plan/"):
-        assert "Tablet north: Its data is 25 min old" in words_of(desk.get(path, follow_redirects=True)), path
+    for path in ("/", "/crew/", "/review", "/plan"):
+        page = desk.get(path)
+        assert page.status_code == 200, path
+        assert "Tablet north: Its data is 25 min old" in words_of(page), path
     assert "On tablet north" in words_of(desk.get("/"))
     assert "Sus datos son de hace 25 min" in words_of(desk.get(f"/crew/slabs/{slab_id}?lang=es"))
 
